@@ -1,0 +1,66 @@
+"""Matrices stored entry by entry."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.arrays import Matrix, Vector
+from bilevel.operators.base import Operator
+
+NARROW = 8  # The widest half-band for which storage by diagonals is chosen.
+
+
+class Dense(Operator):
+    def __init__(self, matrix: Matrix) -> None:
+        super().__init__(matrix.shape)
+        self.matrix = matrix
+
+    def forward(self, x: Vector) -> Vector:
+        return self.matrix.dot(x)  # type: ignore[no-any-return]
+
+    def backward(self, y: Vector) -> Vector:
+        return y.dot(self.matrix)  # type: ignore[no-any-return]
+
+    def rows(self, part: slice) -> Operator:
+        return Dense(self.matrix[part])
+
+    def toarray(self) -> Matrix:
+        return self.matrix
+
+    @cached_property
+    def column_norm(self) -> float:
+        return float(np.linalg.norm(self.matrix, axis=0).max())
+
+
+class Sparse(Operator):
+    """Compressed rows. A narrow band is multiplied by diagonals, which is faster."""
+
+    def __init__(self, matrix: Any) -> None:
+        super().__init__(matrix.shape)
+        self.matrix = sparse.csr_array(matrix)
+        self._product = self.matrix.todia() if self.bandwidth <= NARROW else self.matrix
+        self._transpose = self._product.T
+
+    @cached_property
+    def bandwidth(self) -> int:
+        """The greatest distance of a stored entry from the diagonal."""
+        entries = self.matrix.tocoo()
+        return int(np.abs(entries.row - entries.col).max(initial=0))
+
+    def forward(self, x: Vector) -> Vector:
+        return self._product @ x  # type: ignore[no-any-return]
+
+    def backward(self, y: Vector) -> Vector:
+        return self._transpose @ y  # type: ignore[no-any-return]
+
+    def rows(self, part: slice) -> Operator:
+        return Sparse(self.matrix[part])
+
+    def toarray(self) -> Matrix:
+        return np.asarray(self.matrix.toarray())
+
+    @cached_property
+    def column_norm(self) -> float:
+        return float(np.sqrt(self.matrix.power(2).sum(axis=0).max()))
