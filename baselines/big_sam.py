@@ -1,0 +1,51 @@
+"""Sabach and Shtern, SIAM J. Optim. 27 (2017).
+
+The form of the averaging weight is reconstructed, and was not checked against the source.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+from bilevel import (
+    Need,
+    Positive,
+    Problem,
+    Vector,
+    log_grid,
+    method,
+    smooth_inner,
+    strongly_convex_outer,
+)
+
+contraction = Need(
+    "an outer function that is smooth or has a prox",
+    lambda p: p.outer.smoothness < math.inf or p.outer.has_prox,
+)
+
+
+@method(
+    label="BiG-SAM",
+    rates="1/k inner",
+    needs=[smooth_inner, strongly_convex_outer, contraction],
+    tune={"gamma": log_grid(1e-4, 1e1)},
+)
+def big_sam(
+    problem: Problem, *, gamma: Positive = 0.1, smoothing: Positive = 1.0
+) -> Iterator[Vector]:
+    """Average a projected gradient step on η with a contraction for φ, whose weight fades.
+
+    A nonsmooth φ is replaced by its Moreau envelope with the parameter `smoothing`, and the
+    limit then solves that smoothed problem.
+    """
+    inner, outer, x = problem.inner, problem.outer, problem.start
+    smoothness, modulus = outer.smoothness, outer.strong_convexity
+    smooth = smoothness < math.inf
+    step = 2 / (smoothness + modulus) if smooth else smoothing
+    factor = (smoothness - modulus) / (smoothness + modulus) if smooth else 1 / (1 + step * modulus)
+    for k in count(1):
+        y = problem.domain.project(x - inner.gradient(x) / inner.smoothness)
+        z = x - step * outer.gradient(x) if smooth else outer.prox(x, step)
+        weight = min(2 * gamma / (k * (1 - factor)), 1)
+        x = weight * z + (1 - weight) * y
+        yield y

@@ -1,0 +1,52 @@
+"""Amini and Yousefian, American Control Conference (2019).
+
+The update rule is reconstructed, and was not checked against the source.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Annotated
+
+from bilevel import (
+    Between,
+    Positive,
+    Problem,
+    Step,
+    bounded_domain,
+    log_grid,
+    method,
+    natural_step,
+    strongly_convex_outer,
+)
+
+
+@method(
+    label="IR-IG",
+    rates="k^(-0.4) inner",
+    needs=[bounded_domain, strongly_convex_outer],
+    tune={"scale": log_grid(1e-1, 1e2), "weight": log_grid(1e-3, 1e0)},
+)
+def ir_ig(
+    problem: Problem,
+    *,
+    scale: Positive = 1.0,
+    weight: Positive = 1.0,
+    epsilon: Annotated[float, Between(0, 0.5)] = 0.1,
+    blocks: Annotated[int, Between(0)] | None = None,
+) -> Iterator[Step]:
+    """Averaged incremental subgradient steps on η + λ_k φ. An iteration is one pass over η.
+
+    λ_0 is `weight`, and γ_0 is `scale` times the natural step, within the theory's limit.
+    By default η is split into 50 blocks if it has over 10,000 terms, and is otherwise whole.
+    """
+    outer, x = problem.outer, problem.start
+    parts = problem.inner.blocks(blocks or (50 if problem.inner.terms > 10_000 else 1))
+    limit = 2 * len(parts) / (weight * outer.strong_convexity)
+    first_step = min(scale * natural_step(problem, weight), limit)
+    decay = (1 + epsilon) / 2
+    for k in count(1):
+        step, share = first_step * k**-decay, weight * k ** (epsilon - 0.5) / len(parts)
+        for part in parts:
+            x = problem.domain.project(x - step * (part.gradient(x) + share * outer.gradient(x)))
+        yield Step(x, weight=math.sqrt(first_step * (k + 1) ** -decay))

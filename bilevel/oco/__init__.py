@@ -1,0 +1,1 @@
+"""The paper: two online algorithms, and the reduction that makes them bilevel methods."""
