@@ -1,0 +1,20 @@
+"""Problems by name, or from a user's files."""
+
+from pathlib import Path
+from typing import Any
+
+from bilevel.problem import Problem
+
+
+def load_problem(source: str | Path, **overrides: Any) -> Problem:
+    """A problem from a catalog name, a YAML file in the catalog's schema, or a data file.
+
+    Keywords replace keys of the entry: `load_problem("baart-ball", n=10_000, noise=0.1)`.
+    """
+    # Imported here to keep YAML and its schema out of `import bilevel`.
+    from bilevel.catalog.assembly import assemble
+    from bilevel.catalog.data import dataset_of
+    from bilevel.catalog.entries import find_entry, resolve
+
+    entry = resolve(source, find_entry(source), overrides)
+    return assemble(entry, dataset_of(entry))

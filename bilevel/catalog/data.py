@@ -1,0 +1,50 @@
+"""From an entry to its arrays."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.arrays import as_vector
+from bilevel.catalog import generators
+from bilevel.catalog.dataset import Dataset
+from bilevel.catalog.parts import CLASSIFICATION
+from bilevel.errors import InputError
+
+
+def dataset_of(entry: Mapping[str, Any]) -> Dataset:
+    dataset = generators.generate(entry) if "generator" in entry else _read(entry)
+    if "Q" in entry:
+        from bilevel.readers import read_matrix
+
+        dataset = replace(dataset, Q=read_matrix(entry["Q"]))
+    if entry.get("noise") and dataset.b is not None:
+        noise = np.random.default_rng(entry["seed"]).standard_normal(len(dataset.b))
+        dataset = replace(dataset, b=dataset.b + entry["noise"] * noise)
+    if entry.get("test_share") and dataset.test_A is None:
+        dataset = _split(dataset, entry["test_share"], entry["seed"])
+    return dataset
+
+
+def _read(entry: Mapping[str, Any]) -> Dataset:
+    from bilevel.readers import read_dataset, read_matrix, read_vector
+
+    labels = entry["inner"] in CLASSIFICATION
+    if "file" in entry:
+        return Dataset(*read_dataset(entry["file"], target=entry.get("target"), labels=labels))
+    b = read_vector(entry["b"], labels=labels) if "b" in entry else None
+    return Dataset(read_matrix(entry["A"]), b)
+
+
+def _split(dataset: Dataset, test_share: float, seed: int) -> Dataset:
+    A = sparse.csr_array(dataset.A) if sparse.issparse(dataset.A) else dataset.A
+    b = as_vector("b", [] if dataset.b is None else dataset.b)
+    if A.shape[0] != len(b):
+        raise InputError(f"A has {A.shape[0]} rows, but b has {len(b)} entries")
+    order = np.random.default_rng(seed).permutation(len(b))
+    test, train = np.split(order, [round(test_share * len(b))])
+    if not (len(test) and len(train)):
+        raise InputError(f"test_share {test_share} of {len(b)} rows leaves one side empty")
+    return replace(dataset, A=A[train], b=b[train], test_A=A[test], test_b=b[test])

@@ -1,0 +1,70 @@
+"""The arrays behind a problem, and the file that holds them between jobs."""
+
+import json
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.arrays import Vector
+from bilevel.atomic import atomic_path
+from bilevel.operators import Dense, LowRank, Sparse, Toeplitz
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Matrices may be dense, sparse or structured."""
+
+    A: Any
+    b: Vector | None = None  # Targets or labels.
+    truth: Vector | None = None  # The signal that the data came from.
+    Q: Any = None  # For the outer function `quadratic`.
+    test_A: Any = None
+    test_b: Vector | None = None
+
+
+# The attributes from which each structured operator can be built again, in order.
+PARTS: dict[type, tuple[str, ...]] = {LowRank: ("left", "right"), Toeplitz: ("column", "row")}
+
+
+def save_instance(path: str | Path, entry: dict[str, Any], dataset: Dataset) -> None:
+    arrays: dict[str, Any] = {}
+    kinds = {}
+    for field in fields(dataset):
+        if (value := getattr(dataset, field.name)) is not None:
+            kinds[field.name], parts = _taken_apart(value)
+            arrays |= {f"{field.name}.{index}": part for index, part in enumerate(parts)}
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, header=json.dumps({"entry": entry, "kinds": kinds}), **arrays)
+
+
+def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
+    with np.load(path) as file:
+        header = json.loads(str(file["header"]))
+        values = {
+            name: _put_together(kind, [file[key] for key in file if key.startswith(f"{name}.")])
+            for name, kind in header["kinds"].items()
+        }
+    return header["entry"], Dataset(**values)
+
+
+def _taken_apart(value: Any) -> tuple[str, list[Any]]:
+    if type(value) in PARTS:
+        return type(value).__name__, [getattr(value, name) for name in PARTS[type(value)]]
+    if isinstance(value, Dense):
+        return "Dense", [value.matrix]
+    value = value.matrix if isinstance(value, Sparse) else value
+    if sparse.issparse(value):
+        rows = sparse.csr_array(value)
+        return "sparse", [rows.data, rows.indices, rows.indptr, rows.shape]
+    return "array", [np.asarray(value, dtype=np.float64)]
+
+
+def _put_together(kind: str, parts: list[Any]) -> Any:
+    if kind == "sparse":
+        return sparse.csr_array(tuple(parts[:3]), shape=tuple(parts[3]))
+    if kind == "array":
+        return parts[0]
+    return {operator.__name__: operator for operator in (*PARTS, Dense)}[kind](*parts)

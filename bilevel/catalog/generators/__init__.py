@@ -1,0 +1,40 @@
+"""Sources of data that need no file: Hansen's problems, and each module of this package.
+
+A module `NAME` defines `NAME(n, seed, **options) -> Dataset`, with a default for `n`.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bilevel import regtools
+from bilevel.catalog.dataset import Dataset
+from bilevel.errors import unknown
+
+HANSEN = sorted(set(regtools.__all__) - {"get_l"})
+OURS = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))
+# What an entry on one of Hansen's problems means if neither it nor its experiment says.
+HANSEN_DEFAULTS = {"n": 1000, "noise": 0.01}
+
+
+def find(name: str, options: Mapping[str, Any]) -> Callable[..., Any]:
+    if name not in HANSEN + OURS:
+        raise unknown("generator", name, HANSEN + OURS)
+    module = regtools if name in HANSEN else import_module(f"{__name__}.{name}")
+    generator: Callable[..., Any] = getattr(module, name)
+    known = set(list(inspect.signature(generator).parameters)[1:]) - {"seed", "structured"}
+    for option in options.keys() - known:
+        raise unknown(f"option of {name}", option, known)
+    return generator
+
+
+def generate(entry: Mapping[str, Any]) -> Dataset:
+    name, options = entry["generator"], entry.get("options", {})
+    generator = find(name, options)
+    if name in HANSEN:
+        return Dataset(*generator(entry["n"], structured=entry["structure"], **options))
+    size = {"n": entry["n"]} if "n" in entry else {}
+    dataset: Dataset = generator(**size, seed=entry["seed"], **options)
+    return dataset
