@@ -1,13 +1,17 @@
 """Mirror descent setups: a norm, a Bregman distance V, and the prox step that goes with them."""
 
 import math
-from typing import Protocol
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from bilevel.arrays import Vector
 from bilevel.domains import Domain, Simplex
+from bilevel.errors import InputError
 from bilevel.functions.base import Norm
+from bilevel.parameters import checked
+
+SetupName: TypeAlias = Literal["euclidean", "entropy"]
 
 
 class Setup(Protocol):
@@ -19,6 +23,9 @@ class Setup(Protocol):
 
     def distance(self, x: Vector, y: Vector) -> float:
         """V_x(y)."""
+
+    def distance_gradient(self, x: Vector, y: Vector) -> Vector:
+        """The gradient of V_x at y, ∇ω(y) − ∇ω(x)."""
 
     def omega(self, dimension: int) -> float:
         """Ω, with V ≤ Ω²/2 on the whole domain."""
@@ -37,6 +44,9 @@ class Euclidean:
 
     def distance(self, x: Vector, y: Vector) -> float:
         return float((y - x) @ (y - x)) / 2
+
+    def distance_gradient(self, x: Vector, y: Vector) -> Vector:
+        return y - x
 
     def omega(self, dimension: int) -> float:
         return self.domain.diameter(dimension)
@@ -67,8 +77,21 @@ class Entropy:
         return np.maximum(scale * weights - floor, 0.0)  # type: ignore[no-any-return]
 
     def distance(self, x: Vector, y: Vector) -> float:
+        return float((y + self.shift / len(x)) @ self.distance_gradient(x, y))
+
+    def distance_gradient(self, x: Vector, y: Vector) -> Vector:
         floor = self.shift / len(x)
-        return (1 + self.shift) * float((y + floor) @ np.log((y + floor) / (x + floor)))
+        return (1 + self.shift) * np.log((y + floor) / (x + floor))
 
     def omega(self, dimension: int) -> float:
         return math.sqrt(2 * (1 + self.shift) * math.log1p(dimension / self.shift))
+
+
+def setup_on(domain: Domain, name: SetupName) -> Setup:
+    if not isinstance(domain, Domain):
+        raise InputError(f"domain must be a domain such as Ball(1), but is {domain!r}")
+    if checked("setup", name, SetupName) == "euclidean":
+        return Euclidean(domain)
+    if not isinstance(domain, Simplex):
+        raise InputError(f"setup 'entropy' needs Simplex(), but domain is {type(domain).__name__}")
+    return Entropy()
