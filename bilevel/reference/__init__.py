@@ -1,0 +1,7 @@
+"""Certified optimal values and frontiers, from duality and feasible points."""
+
+from bilevel.reference.certification import certify
+from bilevel.reference.frontier import Bracket
+from bilevel.reference.reference import Reference
+
+__all__ = ["Bracket", "Reference", "certify"]

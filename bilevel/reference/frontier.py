@@ -1,0 +1,80 @@
+"""Lines under, and points over, the least φ with η at most a given level."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bilevel.arrays import EPSILON, Matrix, Vector
+
+Pair = tuple[float, float]
+SLACK = 8 * EPSILON  # Relative. Covers the few operations that read off a bound.
+
+
+class Bracket(NamedTuple):
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """The evidence on a convex, non-increasing curve.
+
+    A line (λ, d) says that φ + λη ≥ d on the domain. A point (level, value) says that some x of
+    the domain has η(x) ≤ level and φ(x) ≤ value. `ceiling` says that φ* is at most this.
+    """
+
+    lines: tuple[Pair, ...] = ()
+    points: tuple[Pair, ...] = ()
+    ceiling: float = math.inf
+
+    def joined(self, lines: Iterable[Pair] = (), points: Iterable[Pair] = ()) -> "Frontier":
+        """With more evidence, and without whatever the rest implies."""
+        flipped = _lower_hull((multiplier, -value) for multiplier, value in (*self.lines, *lines))
+        hull = _lower_hull((*self.points, *points))
+        lowest = min(range(len(hull)), key=lambda index: hull[index][1], default=0)
+        kept = tuple((multiplier, -value) for multiplier, value in flipped)
+        return Frontier(kept, tuple(hull[: lowest + 1]), self.ceiling)
+
+    def lower(self, levels: Vector) -> Vector:
+        """The highest line."""
+        multipliers, values = _columns(self.lines)
+        drops = np.outer(levels, multipliers)
+        heights: Matrix = values - drops - SLACK * (np.abs(values) + np.abs(drops))
+        return np.asarray(heights.max(axis=1, initial=-math.inf))
+
+    def upper(self, levels: Vector) -> Vector:
+        """The chords, since a mixture of two points does at least as well at both levels."""
+        if not self.points:
+            return np.full(len(levels), self.ceiling)
+        known, values = _columns(self.points)
+        # Mirrored, so that a chord is measured from its low end and a huge value cannot cancel.
+        raised = values + SLACK * np.abs(values)
+        chords = np.interp(-levels, -known[::-1], raised[::-1], right=math.inf)
+        return np.asarray(np.minimum(chords, self.ceiling))
+
+    def corners(self) -> Vector:
+        """The levels at which either bound bends. The bracket is widest at one of them."""
+        multipliers, values = _columns(self.lines)
+        return np.concatenate([np.diff(values) / np.diff(multipliers), _columns(self.points)[0]])
+
+
+def _columns(pairs: tuple[Pair, ...]) -> Matrix:
+    return np.array(pairs, dtype=np.float64).reshape(-1, 2).T
+
+
+def _lower_hull(pairs: Iterable[Pair]) -> list[Pair]:
+    """The vertices of the convex hull that are seen from below, from left to right."""
+    hull: list[Pair] = []
+    for x, y in sorted(pair for pair in pairs if all(map(math.isfinite, pair))):
+        if hull and x == hull[-1][0]:
+            continue
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((float(x), float(y)))
+    return hull

@@ -1,0 +1,52 @@
+"""Sources of guesses. A poor guess makes a bracket wide, and never false."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bilevel.domains import Ball, L1Ball, Reals
+from bilevel.reference.lagrangian import Guess, Lagrangian, Solver
+from bilevel.reference.minorants import KNOWN_DOMAINS, limits
+from bilevel.reference.solvers import least_squares
+from bilevel.reference.solvers.cholesky import DENSE_ORDER
+from bilevel.reference.solvers.gradient import ProximalGradient
+from bilevel.reference.solvers.interior import InteriorPoint
+from bilevel.reference.solvers.quadratic import TrustRegion
+from bilevel.reference.terms import Margins, Norms, Squares, Term
+
+
+def solver_for(lagrangian: Lagrangian) -> Solver:
+    """The most accurate one that applies and is affordable."""
+    inner, outer, domain = lagrangian.inner, lagrangian.outer, lagrangian.domain
+    round_domain = isinstance(domain, Ball | Reals)
+    if round_domain and _is_quadratic(inner) and _is_quadratic(outer):
+        return TrustRegion(lagrangian)
+    small = len(lagrangian.start) * (1 + isinstance(domain, L1Ball)) <= DENSE_ORDER
+    opaque = Term in (type(inner), type(outer)) or (isinstance(outer, Margins) and outer.hinge)
+    if small and not opaque and isinstance(domain, KNOWN_DOMAINS):
+        return InteriorPoint(lagrangian)
+    if round_domain and isinstance(inner, Margins) and isinstance(outer, Norms):
+        from bilevel.reference.solvers.coordinate import CoordinateAscent  # Loads Numba.
+
+        return CoordinateAscent(lagrangian, inner)
+    return ProximalGradient(lagrangian)
+
+
+def guesses_alone(lagrangian: Lagrangian) -> Iterator[Guess]:
+    """For a Lagrangian whose outer function is zero. The cheapest come first."""
+    inner, domain, size = lagrangian.inner, lagrangian.domain, len(lagrangian.start)
+    yield Guess(lagrangian.start)
+    yield Guess(np.zeros(size))
+    if isinstance(inner, Squares):
+        if isinstance(domain, Ball | Reals):
+            yield from least_squares.on_ball(inner, domain._reach(size))
+            return
+        lower, upper = limits(domain, size)
+        orthant = not domain.bounded and (lower == 0).all() and (upper == np.inf).all()
+        if orthant and least_squares.is_factorable(inner):
+            yield from least_squares.on_orthant(inner)
+    yield from solver_for(lagrangian)(1.0)
+
+
+def _is_quadratic(term: Term) -> bool:
+    return term.function.quadratic and type(term) is not Term
