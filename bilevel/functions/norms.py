@@ -34,8 +34,7 @@ class ElasticNet(Objective):
     def _gradient(self, x: Vector) -> Vector:
         gradient = self.l2 * x
         if self.l1:
-            # The sign from two comparisons: numpy.sign branches, and is several times slower.
-            gradient += self.l1 * ((x > 0).view(np.int8) - (x < 0).view(np.int8))
+            gradient += self.l1 * np.sign(x)
         return gradient
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:

@@ -15,17 +15,24 @@ from bilevel.arrays import Vector
 
 def bind(loss: str, matrix: Any, labels: Vector) -> Callable[[Vector], tuple[float, Vector]]:
     """The oracle of one loss on one matrix, compiled (or read from Numba's cache) right now."""
-    # Unsigned indices spare the test for negative ones; short ones spare memory traffic.
-    starts = matrix.indptr.astype(np.uint64)
-    columns = matrix.indices.astype(np.uint32)
     width, logistic = matrix.shape[1], loss == "logistic"
+    order: Any = slice(None)
+    restore: Any = slice(None)
+    if matrix.nnz > 10 * width:  # Then it pays to keep the frequent columns together in cache.
+        order = np.argsort(-np.bincount(matrix.indices, minlength=width), kind="stable")
+        restore = np.argsort(order)
+        matrix = matrix[:, order].sorted_indices()
+    # Unsigned indices spare the test for negative ones; short ones spare memory traffic.
+    starts, columns = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
+    entries = matrix.data
 
     def evaluate(x: Vector) -> tuple[float, Vector]:
         if x.shape != (width,):  # The compiled loop checks no bounds.
             raise ValueError(f"x must have {width} entries, but has shape {x.shape}")
         gradient = np.zeros(width)
-        point = np.require(x, np.float64, ["C", "W"])  # One signature, so one compilation.
-        return _sweep(starts, columns, matrix.data, labels, point, gradient, logistic), gradient
+        point = np.require(x[order], np.float64, ["C", "W"])  # One signature, so one compilation.
+        value = _sweep(starts, columns, entries, labels, point, gradient, logistic)
+        return value, gradient[restore]
 
     evaluate(np.zeros(width))
     return evaluate

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import count
 
 import numpy as np
 
@@ -25,11 +24,12 @@ def smooth_descent(
 def subgradient_descent(
     oracle: Oracle, z: Vector, value: float, gradient: Vector, setup: Setup, distance: float
 ) -> Iterator[float]:
-    """The same under steps of length distance/√t, whose best value converges as 1/√t."""
-    dual = 2 if setup.norm == 2 else math.inf
-    for t in count(1):
+    """The same under the steps distance/√(Σ‖subgradient‖²), whose best value converges as 1/√t."""
+    dual, squares = 2 if setup.norm == 2 else math.inf, 0.0
+    while True:
         length = float(np.linalg.norm(gradient, dual))
         if length:  # Otherwise z is a minimiser, and the level is exact at no further cost.
-            z = setup.prox(z, gradient, distance / (length * math.sqrt(t)))
+            squares += length**2
+            z = setup.prox(z, gradient, distance / math.sqrt(squares))
             value, gradient = oracle(z)
         yield value

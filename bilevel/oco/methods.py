@@ -6,7 +6,7 @@ The four bilevel methods: an online algorithm, fed by the companion. `slater` is
 import math
 from collections.abc import Iterable, Iterator
 from copy import copy
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, TypeAlias
 
 from bilevel.arrays import Vector
 from bilevel.description import Step, method
@@ -24,12 +24,11 @@ from bilevel.needs import (
 from bilevel.oco import algorithms, backtracking
 from bilevel.oco.backtracking import Search
 from bilevel.oco.reduction import Remembered, Rounds, constants_of, rounds_of
-from bilevel.oco.setups import Entropy, Euclidean, Setup
+from bilevel.oco.setups import SetupName, setup_on
 from bilevel.oco.stepsizes import Constants, Variant, largest_step, step_at
 from bilevel.parameters import Between, Positive, log_grid
 from bilevel.problem import Problem
 
-SetupName: TypeAlias = Literal["euclidean", "entropy"]
 Growth: TypeAlias = Annotated[float, Between(1)]
 GROWTH = 1 + 2**-5
 
@@ -42,7 +41,11 @@ simplex = Need("the simplex", lambda p: isinstance(p.domain, Simplex)).when(
     label="Algorithm 1",
     rates="T^(-1/3) inner and outer",
     needs=[simplex],
-    tune={"gamma_scale": log_grid(1e-2, 1e1), "beta_scale": log_grid(1e-3, 1e0)},
+    tune={
+        "gamma_scale": log_grid(1e-2, 1e1),
+        # The multiplier moves by β times values of η, which sum over all the data.
+        "beta_scale": log_grid(1e0, 1e3, unit=lambda p: 1 / (abs(p.inner(p.start)) or 1.0)),
+    },
     calls_per_iteration=2,
 )
 def algorithm1(
@@ -57,7 +60,7 @@ def algorithm1(
     setup: SetupName = "euclidean",
 ) -> Iterator[Step]:
     """Theorem 7 gives the defaults γ = T^(-2/3) and β = r = T^(-1/3). The scales multiply them."""
-    geometry = _setup(problem, setup)
+    geometry = setup_on(problem.domain, setup)
     step = gamma_scale * (gamma or horizon ** (-2 / 3))
     dual_step = beta_scale * (beta or horizon ** (-1 / 3))
     rounds = rounds_of(problem, geometry, slater or horizon ** (-1 / 3))
@@ -97,16 +100,16 @@ def algorithm2(
 ) -> Iterator[Step]:
     """By default r = T^(-1/2), and γ is the largest step that the variant's theorem allows.
 
-    That step uses U_g as the paper prints it, or a valid bound if `corrected`.
+    That step is as the paper prints it. `corrected` mends its misprints, U_g above all.
     """
     if variant == "strongly_convex" and setup == "entropy":
         raise NotApplicable("needs the Euclidean setup for the strongly convex variant")
-    geometry = _setup(problem, setup)
+    geometry = setup_on(problem.domain, setup)
     if gamma is None:
         constants = algorithm2_constants(problem, horizon, slater, corrected, setup)
         if math.inf == constants.G:
             raise NotApplicable("needs a Lipschitz constant of the outer function, or gamma")
-        gamma = largest_step(constants, variant)
+        gamma = largest_step(constants, variant, corrected)
     step = gamma_scale * gamma
     modulus = problem.outer.strong_convexity if variant == "strongly_convex" else 0.0
     rounds = rounds_of(problem, geometry, slater or horizon**-0.5)
@@ -127,7 +130,7 @@ def algorithm2_constants(
     setup: SetupName = "euclidean",
 ) -> Constants:
     """The constants that set Algorithm 2's step. Table 8 prints them."""
-    geometry = _setup(problem, setup)
+    geometry = setup_on(problem.domain, setup)
     return constants_of(problem, geometry, horizon, slater or horizon**-0.5, corrected)
 
 
@@ -191,10 +194,6 @@ def algorithm4(
     )
     moves = algorithms.algorithm2(rounds, problem.start, primal_step, look_ahead=False, first=0.0)
     yield from _averaged(moves, rounds, search=search)
-
-
-def _setup(problem: Problem, name: SetupName) -> Setup:
-    return Entropy() if name == "entropy" else Euclidean(problem.domain)
 
 
 def _averaged(
