@@ -1,6 +1,6 @@
 """Simple convex bilevel optimization: minimise one convex function over another's minimisers."""
 
-from bilevel import regtools
+from bilevel import online, regtools
 from bilevel.arrays import Vector
 from bilevel.catalog import load_problem
 from bilevel.description import Method, Step, method
@@ -29,8 +29,10 @@ from bilevel.needs import (
 )
 from bilevel.parameters import Between, Positive, log_grid
 from bilevel.problem import Problem
+from bilevel.reference import Reference, certify
 from bilevel.registry import methods
 from bilevel.result import Result, Status
+from bilevel.runs import load_run
 from bilevel.steps import growing, natural_step, rounding_slack
 
 __all__ = [
@@ -53,6 +55,7 @@ __all__ = [
     "Problem",
     "Quadratic",
     "Reals",
+    "Reference",
     "Result",
     "Simplex",
     "SquaredNorm",
@@ -60,14 +63,17 @@ __all__ = [
     "Step",
     "Vector",
     "bounded_domain",
+    "certify",
     "differentiable_inner",
     "differentiable_outer",
     "growing",
     "load_problem",
+    "load_run",
     "log_grid",
     "method",
     "methods",
     "natural_step",
+    "online",
     "quadratic_outer",
     "regtools",
     "rounding_slack",

@@ -53,14 +53,14 @@ def solve(
     *,
     inner_calls: int | None = None,
     seconds: float | None = None,
-    progress: bool | None = None,
+    progress: bool | Callable[[float], None] | None = None,
     **parameters: Any,
 ) -> Result:
     """Run a method until the first of its budgets is spent; with none, for 1000 iterations.
 
     `inner_calls` is never exceeded: an iteration that it cuts short is dropped. `seconds` is
-    checked between iterations. `progress` shows a bar, by default only on a terminal.
-    Other keywords go to the method.
+    checked between iterations. `progress` shows a bar, by default only on a terminal; a function
+    is told the share of the budget spent instead. Other keywords go to the method.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
@@ -140,7 +140,12 @@ def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:
 
 
 @contextmanager
-def _bar(label: str, wanted: bool | None) -> Iterator[Callable[[float], None]]:
+def _bar(
+    label: str, wanted: bool | Callable[[float], None] | None
+) -> Iterator[Callable[[float], None]]:
+    if callable(wanted):
+        yield wanted
+        return
     if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
         yield lambda share: None
         return

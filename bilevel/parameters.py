@@ -1,6 +1,7 @@
 """A method's parameters: their ranges, their checking, and the grids they are tuned on."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from types import NoneType, UnionType
@@ -10,6 +11,7 @@ import numpy as np
 
 from bilevel.arrays import as_number
 from bilevel.errors import InputError, unknown
+from bilevel.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,21 @@ Positive: TypeAlias = Annotated[float, Between(0)]
 class LogGrid:
     low: float
     high: float
+    unit: Callable[[Problem], float] | None
 
-    def points(self, count: int) -> list[float]:
-        return [float(f"{point:.3g}") for point in np.geomspace(self.low, self.high, count)]
+    def points(self, count: int, problem: Problem) -> list[float]:
+        unit = self.unit(problem) if self.unit else 1.0
+        ends = (self.low, self.high) if count > 1 else (math.sqrt(self.low * self.high),) * 2
+        return [float(f"{unit * point:.3g}") for point in np.geomspace(*ends, count)]
 
 
-def log_grid(low: float, high: float) -> LogGrid:
-    """A range to tune in. The protocol picks the number of points, the same for all methods."""
-    return LogGrid(as_number("low", low, positive=True), as_number("high", high, positive=True))
+def log_grid(low: float, high: float, unit: Callable[[Problem], float] | None = None) -> LogGrid:
+    """A range to tune in. The protocol picks the number of points, the same for all methods.
+
+    For a parameter that has units, `unit(problem)` multiplies both ends.
+    """
+    low, high = as_number("low", low, positive=True), as_number("high", high, positive=True)
+    return LogGrid(low, high, unit)
 
 
 def checked(name: str, value: Any, annotation: Any) -> Any:

@@ -46,3 +46,4 @@ class Result:
 
 
 TRACE_COLUMNS = ("iteration", "seconds", "inner_calls", "outer_calls", "inner", "outer")
+FAILURES = (Status.DIVERGED, Status.INFEASIBLE, Status.FAILED, Status.TIMEOUT)

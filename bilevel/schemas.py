@@ -11,6 +11,7 @@ from bilevel.errors import InputError, unknown
 
 # YAML 1.1 reads 1e-3 and 1e4 as text, which nobody who writes them means.
 SCIENTIFIC = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
+SCALAR = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|null)$")
 
 
 class _Loader(yaml.SafeLoader):
@@ -26,9 +27,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-_Loader.add_implicit_resolver(  # type: ignore[no-untyped-call]
-    "tag:yaml.org,2002:float", SCIENTIFIC, list("-+.0123456789")
-)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", SCIENTIFIC, list("-+.0123456789"))
 
 
 def parse_yaml(text: str | bytes, origin: object) -> Any:
@@ -50,12 +49,12 @@ def read_yaml(path: Path) -> Any:
 
 
 def with_numbers(data: Any) -> Any:
-    """Mend what another YAML reader made of 1e-3."""
+    """Mend Snakemake's config, where 1e-3 and all nested values of `--config` come as text."""
     if isinstance(data, Mapping):
         return {key: with_numbers(value) for key, value in data.items()}
     if isinstance(data, list):
         return [with_numbers(value) for value in data]
-    return float(data) if isinstance(data, str) and SCIENTIFIC.match(data) else data
+    return parse_yaml(data, "config") if isinstance(data, str) and SCALAR.match(data) else data
 
 
 def validate(data: Any, schema: Mapping[str, Any], origin: object) -> None:

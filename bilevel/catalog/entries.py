@@ -17,6 +17,7 @@ Entry: TypeAlias = dict[str, Any]
 CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
 FILE_KEYS = ("file", "A", "b", "Q")
+OWNERS = {"n": "generator", "options": "generator", "target": "file", "b": "A"}
 INNERS = ("least_squares", "hinge", "logistic", "quadratic")
 DEFAULTS = {
     "inner": "least_squares",
@@ -81,12 +82,7 @@ def resolve(
 def _check(entry: Entry) -> None:
     if sum(key in entry for key in SOURCE_KEYS) != 1:
         raise InputError("give exactly one of generator, file and A")
-    for key, owner in {
-        "n": "generator",
-        "options": "generator",
-        "target": "file",
-        "b": "A",
-    }.items():
+    for key, owner in OWNERS.items():
         if key in entry and owner not in entry:
             raise InputError(f"{key} has no meaning without {owner}")
     if "generator" in entry:

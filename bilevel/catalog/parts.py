@@ -24,7 +24,7 @@ from bilevel.functions import (
     Quadratic,
     SquaredNorm,
 )
-from bilevel.regtools import get_l
+from bilevel.regtools.differences import get_l
 
 Part = TypeVar("Part")
 CLASSIFICATION = ("hinge", "logistic")

@@ -1,0 +1,57 @@
+"""Run one method on one problem, and return a run whatever the method does."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bilevel import environment
+from bilevel.driver import solve
+from bilevel.errors import NotApplicable
+from bilevel.isolation import Crashed, Heartbeat, Hung, isolated
+from bilevel.problem import Problem
+from bilevel.registry import find_method
+from bilevel.result import Status
+from bilevel.runs import Run
+
+REASONS = {
+    Status.DIVERGED: "NaN or inf came up",
+    Status.INFEASIBLE: "its point lies outside the domain",
+}
+
+
+def attempt(
+    problem: Problem,
+    method: str,
+    parameters: Mapping[str, Any],
+    budget: Mapping[str, Any],
+    patience: float,
+    /,
+    **metadata: Any,
+) -> Run:
+    """With one BLAS thread, in a process of its own. `metadata` is stored with the run."""
+
+    def work(heartbeat: Heartbeat) -> Run:
+        try:
+            result = solve(problem, find_method(method), **budget, progress=heartbeat, **parameters)
+        except NotApplicable as error:
+            return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
+        run = Run.of(result, **metadata)
+        run.metadata["reason"] = REASONS.get(result.status, "")
+        return run if result.iterations or result.status != Status.FINISHED else _empty(metadata)
+
+    with threadpool_limits(1):
+        metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
+        metadata |= environment.describe()
+        for function in problem.inner, problem.outer:
+            function._prepare()  # Here, so that its time is not mistaken for a hang.
+        try:
+            return isolated(work, patience)
+        except Crashed as error:
+            return Run.without_result(Status.FAILED, str(error), **metadata)
+        except Hung as error:
+            return Run.without_result(Status.TIMEOUT, str(error), **metadata)
+
+
+def _empty(metadata: Mapping[str, Any]) -> Run:
+    return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)

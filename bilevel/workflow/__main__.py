@@ -1,0 +1,33 @@
+"""Do one job: `python -m bilevel.workflow TICKET [PATIENCE]`."""
+
+import sys
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
+
+from bilevel.errors import InputError
+from bilevel.workflow.tickets import working_on
+
+# Imported on demand, because a job's start-up can cost more than its work.
+MODULES = {
+    "generate": "preparing",
+    "certify": "preparing",
+    "bounds": "preparing",
+    "solve": "solving",
+    "describe": "describing",
+    "trials": "trials",
+    "tune": "trials",
+}
+
+
+def main(ticket: str, patience: str = "60") -> None:
+    with working_on(ticket) as orders, threadpool_limits(1):
+        module = import_module(f"bilevel.workflow.{MODULES[orders['rule']]}")
+        getattr(module, orders["rule"])(orders, float(patience))
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except InputError as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,36 @@
+"""The job that asks every method what it says of itself."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from bilevel.atomic import write_text
+from bilevel.isolation import Crashed, Hung, isolated
+from bilevel.registry import Source, sources
+
+
+def describe(orders: Mapping[str, Any], patience: float) -> None:
+    write_text(orders["output"], json.dumps(descriptions(patience), indent=1))
+
+
+def descriptions(patience: float) -> dict[str, dict[str, Any]]:
+    return {name: _description(source, patience) for name, source in sources().items()}
+
+
+def _description(source: Source, patience: float) -> dict[str, Any]:
+    def ask(heartbeat: object) -> dict[str, Any]:
+        method = source.load()
+        return {
+            "label": str(method.label),
+            "needs": [need.description for need in method.needs],
+            "rates": str(method.rates),
+            "citation": str(method.citation),
+            "parameters": {name: repr(value) for name, value in method.parameters.items()},
+            "fault": "",
+        }
+
+    try:
+        return isolated(ask, patience, quiet=True)
+    except (Crashed, Hung) as error:
+        blank = {"needs": [], "rates": "", "citation": "", "parameters": {}}
+        return {"label": source.name, **blank, "fault": str(error)}

@@ -1,0 +1,169 @@
+"""The experiments: which methods run on which problems. Each gives the records of its runs."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from bilevel.catalog import parts
+from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
+from bilevel.catalog.generators import HANSEN
+from bilevel.errors import InputError
+from bilevel.workflow import digests
+from bilevel.workflow.config import Config, require_method, require_parameters, tuned_values
+from bilevel.workflow.plan import Contender, Instance, Plan, slug
+
+Records: TypeAlias = list[dict[str, Any]]
+
+
+class Experiments:
+    def __init__(self, config: Config, plan: Plan) -> None:
+        self.config, self.plan, self.catalog = config, plan, catalog()
+        self._inverse_contenders = self.contenders("inverse")
+        self._inverse_budget = {"iterations": config["inverse"]["iterations"]}
+
+    def contenders(self, section: str) -> list[Contender]:
+        """Every method that is found and not left out, each followed by its variants."""
+        sources, variants = self.plan.sources, self.config["variants"]
+        given = self.config[section]["parameters"]
+        for name in given:
+            require_method(name, sources | variants, f"{section}.parameters")
+        everyone = [Contender(name, name, given.get(name, {})) for name in sources]
+        for name, variant in sorted(variants.items()):
+            require_method(variant["method"], sources, f"variants.{name}")
+            if name in sources:
+                raise InputError(f"config: variants.{name}: a method has that name already")
+            parameters = variant.get("parameters", {}) | given.get(name, {})
+            everyone.append(
+                Contender(name, variant["method"], parameters, variant.get("label", name))
+            )
+        for name in self.config["leave_out"]:
+            require_method(name, sources | variants, "leave_out")
+        for each in everyone:
+            if each.parameters:
+                where = f"the parameters of {each.name}"
+                patience = self.config["patience"]
+                require_parameters(sources[each.method], each.parameters, where, patience)
+        left_out = set(self.config["leave_out"])
+        kept = [each for each in everyone if not left_out & {each.name, each.method}]
+        return sorted(kept, key=lambda each: list(sources).index(each.method))
+
+    def entry(self, source: str, settings: Config, **overrides: Any) -> tuple[str, Entry]:
+        """A problem's name and entry. `settings` fill in what a generated problem leaves open."""
+        entry = find_entry(source, self.catalog)
+        defaults = {key: settings[key] for key in ("seed",) if key in settings}
+        if entry.get("generator") in [*HANSEN, "imdb"]:
+            defaults |= {key: settings[key] for key in ("n", "noise") if key in settings}
+        if entry.get("generator") == "imdb":
+            defaults.pop("noise", None)
+        name = source if source in self.catalog else Path(source).stem
+        return name, resolve(source, entry, overrides, defaults)
+
+    def inverse(self) -> Records:
+        return [
+            self.plan.run("inverse", instance, contender, self._inverse_budget)
+            for instance in self._inverse_instances()
+            for contender in self._inverse_contenders
+        ]
+
+    def slater(self) -> Records:
+        """Figure 3: Algorithm 1 under two Slater constants, with all else as in Theorem 7."""
+        small = {"slater": self._inverse_budget["iterations"] ** -0.5}
+        default = Contender("algorithm1", "algorithm1")
+        if default not in self._inverse_contenders:
+            default = replace(default, name="algorithm1_large_r")
+        pair = {"1/3": default, "1/2": Contender("algorithm1_small_r", "algorithm1", small)}
+        return [
+            self.plan.run("inverse", instance, contender, self._inverse_budget) | {"power": power}
+            for instance in self._inverse_instances()
+            if parts.domain(instance.entry["domain"]).bounded
+            for power, contender in pair.items()
+        ]
+
+    def noise(self) -> Records:
+        settings, records = self.config["noise"], []
+        for source in settings["problems"]:
+            for level in settings["levels"]:
+                for seed in settings["seeds"]:
+                    name, entry = self.entry(source, self.config["inverse"], noise=level, seed=seed)
+                    instance = self.plan.instance(name, entry, f"+noise={level}+seed={seed}")
+                    records += [
+                        self.plan.run("noise", instance, contender, self._inverse_budget)
+                        for contender in self._inverse_contenders
+                    ]
+        return records
+
+    def text(self) -> Records:
+        """Each method with its tuned values where there are any, and some with defaults too."""
+        settings, tuned, records = self.config["text"], tuned_values(self.config), []
+        contenders = self.contenders("text")
+        for instance in self._text_instances():
+            for contender in contenders:
+                values = tuned.get(instance.name, {}).get(contender.name)
+                lineup = [contender]
+                if values:
+                    parameters = {**values, **contender.parameters}
+                    lineup = [replace(contender, parameters=parameters, qualifier="tuned")]
+                if values and contender.name in settings["untuned"]:
+                    name = f"{contender.name}_untuned"
+                    lineup.append(replace(contender, name=name, qualifier="untuned"))
+                budget = {"iterations": settings["iterations"]}
+                records += [self.plan.run("text", instance, each, budget) for each in lineup]
+        return records
+
+    def tuning(self) -> list[str]:
+        """The files of trials from which `snakemake tune` takes its values."""
+        settings, contenders = self.config["text"], self.contenders("text")
+        return [
+            self.plan.add(
+                "trials",
+                f"{instance.key}/{slug(contender.name)}",
+                "tuning/{}.json",
+                [instance.path],
+                problem=instance.name,
+                instance=instance.path,
+                contender=contender.name,
+                parameters=contender.parameters,
+                budget={"iterations": settings["iterations"]},
+                trials=settings["trials"],
+                rule_code=digests.of_modules("bilevel.workflow.trials"),
+                **self.plan.method(contender.method),
+            )
+            for instance in self._text_instances()
+            for contender in contenders
+        ]
+
+    def rates(self) -> Records:
+        settings = self.config["rates"]
+        instance = self.plan.instance(*self.entry(settings["problem"], {}))
+        return [
+            self.plan.run(f"rates/T={T}", instance, Contender(name, name), {"iterations": T})
+            for name in ("algorithm1", "algorithm2")
+            for T in sorted(settings["horizons"])
+        ]
+
+    def bounds(self) -> str:
+        settings, code = self.config["bounds"], digests.of_modules("bilevel.oco.trials")
+        orders = {"horizons": sorted(settings["horizons"]), "seed": settings["seed"], "code": code}
+        return self.plan.add("bounds", "bounds", "runs/{}.json", [], **orders)
+
+    def methods(self) -> str:
+        code = {name: digests.of_method(source) for name, source in self.plan.sources.items()}
+        core = digests.of_modules("bilevel.workflow.describing")
+        return self.plan.add("describe", "methods", "{}.json", [], methods=code, code=core)
+
+    def _inverse_instances(self) -> list[Instance]:
+        settings = self.config["inverse"]
+        return [self.plan.instance(*self.entry(name, settings)) for name in settings["problems"]]
+
+    def _text_instances(self) -> list[Instance]:
+        settings, instances = self.config["text"], []
+        for source in settings["problems"]:
+            name, entry = self.entry(source, settings)
+            if settings["file"] and entry.get("generator") == "imdb":
+                # Under a name of its own, so that nobody takes its numbers for IMDB's.
+                name = name.replace("imdb", Path(settings["file"]).name.partition(".")[0])
+                kept = {key: entry[key] for key in entry.keys() - {"generator", "n", "options"}}
+                swapped = {"file": settings["file"], "test_share": settings["test_share"]}
+                entry = resolve("config: text.file", kept | swapped)
+            instances.append(self.plan.instance(name, entry))
+        return instances

@@ -1,0 +1,29 @@
+"""The jobs that involve no baseline: generate a problem, certify it, try the online bounds."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from bilevel.atomic import write_text
+from bilevel.catalog.assembly import assemble
+from bilevel.catalog.data import dataset_of
+from bilevel.catalog.dataset import load_instance, save_instance
+
+
+def generate(orders: Mapping[str, Any], patience: float) -> None:
+    dataset = dataset_of(orders["entry"])
+    assemble(orders["entry"], dataset)  # Bad data fails here, once, and not in every solver.
+    save_instance(orders["output"], orders["entry"], dataset)
+
+
+def certify(orders: Mapping[str, Any], patience: float) -> None:
+    from bilevel import reference
+
+    reference.certify(assemble(*load_instance(orders["instance"]))).save(orders["output"])
+
+
+def bounds(orders: Mapping[str, Any], patience: float) -> None:
+    from bilevel.oco.trials import measure
+
+    rows = measure(orders["horizons"], orders["seed"])
+    write_text(orders["output"], json.dumps({"format_version": 1, "rows": rows}, indent=1))

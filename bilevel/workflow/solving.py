@@ -1,0 +1,24 @@
+"""The job that runs one method on one stored problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bilevel.attempt import attempt
+from bilevel.catalog.assembly import assemble
+from bilevel.catalog.dataset import load_instance
+
+
+def solve(orders: Mapping[str, Any], patience: float) -> None:
+    entry, dataset = load_instance(orders["instance"])
+    run = attempt(
+        assemble(entry, dataset),
+        orders["method"],
+        orders["parameters"],
+        orders["budget"],
+        patience,
+        problem=orders["problem"],
+        entry=entry,
+        seed=entry["seed"],
+    )
+    run.save(orders["output"])
+    print(run.status, run.metadata["reason"])

@@ -1,0 +1,26 @@
+# A small version of everything, laid over config.yaml. Its numbers are not for publication.
+results: results/quick
+patience: 20
+
+inverse:
+  problems: [foxgood-ball, baart-ball, phillips-ball, phillips-orthant]
+  n: 64
+  iterations: 300
+
+noise:
+  problems: [baart-ball]
+  levels: [0.01]
+  seeds: [0, 1]
+
+text:
+  n: 200
+  iterations: 50
+  tuned: results/quick/tuned.yaml
+  trials: 4
+
+rates:
+  horizons: [100, 1000, 10000]
+  fit_from: 1000
+
+bounds:
+  horizons: [30, 100, 300]

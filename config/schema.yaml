@@ -1,0 +1,71 @@
+$defs:
+  count: {type: integer, minimum: 1}
+  seed: {type: integer, minimum: 0}
+  share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  names: {type: array, items: {type: string}, uniqueItems: true}
+  problems: {$ref: "#/$defs/names", minItems: 1}
+  seeds: {type: array, items: {$ref: "#/$defs/seed"}, uniqueItems: true, minItems: 1}
+  horizons: {type: array, items: {type: integer, minimum: 2}, uniqueItems: true, minItems: 2}
+  parameters: {type: object, additionalProperties: {type: object}}
+
+type: object
+additionalProperties: false
+properties:
+  results: {type: string, pattern: "^[^{}]+$"}
+  patience: {type: number, exclusiveMinimum: 0}
+  leave_out: {$ref: "#/$defs/names"}
+  variants:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [method]
+      properties:
+        method: {type: string}
+        label: {type: string}
+        parameters: {type: object}
+  inverse:
+    type: object
+    additionalProperties: false
+    properties:
+      problems: {$ref: "#/$defs/problems"}
+      n: {$ref: "#/$defs/count"}
+      noise: {type: number, minimum: 0}
+      seed: {$ref: "#/$defs/seed"}
+      iterations: {$ref: "#/$defs/count"}
+      parameters: {$ref: "#/$defs/parameters"}
+  noise:
+    type: object
+    additionalProperties: false
+    properties:
+      problems: {$ref: "#/$defs/problems"}
+      levels: {type: array, items: {type: number, minimum: 0}, uniqueItems: true, minItems: 1}
+      seeds: {$ref: "#/$defs/seeds"}
+  text:
+    type: object
+    additionalProperties: false
+    properties:
+      problems: {$ref: "#/$defs/problems"}
+      file: {type: [string, "null"]}
+      test_share: {$ref: "#/$defs/share"}
+      n: {$ref: "#/$defs/count"}
+      seed: {$ref: "#/$defs/seed"}
+      iterations: {$ref: "#/$defs/count"}
+      parameters: {$ref: "#/$defs/parameters"}
+      tuned: {type: string}
+      untuned: {$ref: "#/$defs/names"}
+      trials: {type: integer, minimum: 4}
+      tolerance: {$ref: "#/$defs/share"}
+  rates:
+    type: object
+    additionalProperties: false
+    properties:
+      problem: {type: string}
+      horizons: {$ref: "#/$defs/horizons"}
+      fit_from: {$ref: "#/$defs/count"}
+  bounds:
+    type: object
+    additionalProperties: false
+    properties:
+      horizons: {$ref: "#/$defs/horizons"}
+      seed: {$ref: "#/$defs/seed"}

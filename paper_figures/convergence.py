@@ -1,0 +1,45 @@
+"""The layout of Figures 1 and 3: a row per problem, with the inner gap and the outer value."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from paper_figures import style
+from paper_figures.material import Outcome, by_problem
+
+LABELS = {
+    "iteration": "Iteration",
+    "inner_calls": "Inner oracle calls",
+    "seconds": "Seconds",
+    "inner_gap": r"Inner gap $\eta(x) - \eta^*$",
+    "outer": r"Outer value $\varphi(x)$",
+    "test_accuracy": "Test accuracy",
+}
+
+
+def plot(axes: Axes, outcomes: Sequence[Outcome], x: str, y: str) -> None:
+    axes.set_xscale("log")
+    for each in outcomes:
+        if each.usable and y in each.trace:
+            # A gap that rounding has made zero has no place on a logarithmic axis.
+            values = each.trace[y].where(each.trace[y] > 0) if y == "inner_gap" else each.trace[y]
+            style.curve(axes, each.trace[x].where(each.trace[x] > 0), values, each)
+    if y == "inner_gap":
+        axes.set_yscale("log")
+    axes.set_ylabel(LABELS[y])
+
+
+def grid(outcomes: Sequence[Outcome], x: str) -> Figure:
+    groups = by_problem(outcomes)
+    if not groups:
+        return style.empty("The config has no problem for this figure.")
+    figure, rows = style.panels(len(groups), 2, height=1.9 if len(groups) > 1 else 2.5)
+    for (problem, group), (left, right) in zip(groups.items(), rows, strict=True):
+        plot(left, group, x, "inner_gap")
+        plot(right, group, x, "outer")
+        left.set_title(style.text(problem))
+    for axes in rows[-1]:
+        axes.set_xlabel(LABELS[x])
+    style.explain(figure, outcomes)
+    return figure

@@ -1,0 +1,13 @@
+"""Where each method ends on the inverse problems.
+
+Values are those of the reported point. Oracle calls include companions and line searches.
+"""
+
+from paper_figures import finals
+from paper_figures.material import Material, caveats
+from paper_figures.table import Table
+
+
+def tabulate(material: Material) -> Table:
+    outcomes = material.outcomes("inverse")
+    return Table(finals.COLUMNS, [finals.row(each) for each in outcomes], caveats(outcomes))

@@ -1,0 +1,45 @@
+"""The inverse problems at several noise levels: the median over seeds, with the least and greatest.
+
+Each seed draws other noise, and has its own certified optimum.
+"""
+
+from statistics import median
+from typing import Any
+
+from paper_figures.material import Material, Outcome, caveats
+from paper_figures.table import Table
+
+QUANTITIES = {"inner_gap": ".2e", "outer": ".5g"}
+STATISTICS: dict[str, Any] = {"median": median, "min": min, "max": max}
+
+
+def tabulate(material: Material) -> Table:
+    outcomes = material.outcomes("noise")
+    groups: dict[tuple[str, float], dict[str, list[Outcome]]] = {}
+    for each in outcomes:
+        methods = groups.setdefault((each.problem, each.record["entry"]["noise"]), {})
+        methods.setdefault(each.name, []).append(each)
+    columns = {"problem": "", "noise": "g", "method": "", "status": "", "seeds": "d"}
+    columns |= {f"{name}_{s}": spec for name, spec in QUANTITIES.items() for s in STATISTICS}
+    problems = list(dict.fromkeys(problem for problem, _ in groups))
+    keys = sorted(groups, key=lambda key: (problems.index(key[0]), -key[1]))
+    rows = [_row(seeds) for key in keys for seeds in groups[key].values()]
+    return Table(columns, rows, caveats(outcomes))
+
+
+def _row(seeds: list[Outcome]) -> dict[str, Any]:
+    """One bad seed empties the row: statistics over the survivors would flatter the method."""
+    worst = next((each for each in seeds if not each.usable), seeds[0])
+    row = {
+        "problem": worst.problem,
+        "noise": worst.record["entry"]["noise"],
+        "method": worst.name,
+        "status": worst.status,
+        "seeds": len(seeds),
+        "failed": worst.failed,
+    }
+    if worst.usable:
+        for name in QUANTITIES:
+            values = [float(each.final[name]) for each in seeds]
+            row |= {f"{name}_{key}": statistic(values) for key, statistic in STATISTICS.items()}
+    return row

@@ -1,0 +1,136 @@
+"""The one style of every figure, in which a method looks the same everywhere."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import seaborn as sns
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from bilevel.atomic import atomic_path
+from bilevel.registry import PAPER_METHODS
+from paper_figures.material import Outcome, caveats
+
+WIDTH = 6.5  # Inches: the text width of a journal page.
+# From the palettes of Okabe and Ito and of Tol. Markers and dashes carry the same information.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288"),
+    *("#999933", "#000000", "#56B4E9", "#882255", "#808080"),
+)
+MARKERS = "osD^vPX<>ph*d"
+DASHES = ((4, 1.2), (5, 1, 1, 1), (2.2, 1.2))
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": (0, (1, 1.5))}
+
+sns.set_theme(context="paper", style="ticks", font="DejaVu Sans")
+rcParams.update(
+    {
+        **dict.fromkeys(("font.size", "axes.labelsize", "legend.fontsize"), 8),
+        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 7),
+        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3),
+        **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
+        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+        "axes.titlesize": 8.5,
+        "axes.titlelocation": "left",
+        "axes.linewidth": 0.7,
+        "axes.grid": True,
+        "grid.color": "0.92",
+        "grid.linewidth": 0.5,
+        "lines.linewidth": 1.1,
+        "lines.markersize": 3.8,
+        "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    }
+)
+
+
+def method_look(rank: int, variant: bool = False) -> dict[str, Any]:
+    """The paper's algorithms are solid. A variant is its method's, dotted and hollow."""
+    colour = COLOURS[rank % len(COLOURS)]
+    dashes = "-" if rank < len(PAPER_METHODS) else (0, DASHES[rank % len(DASHES)])
+    return {
+        "color": colour,
+        "marker": MARKERS[rank % len(MARKERS)],
+        "linestyle": (0, (1, 1)) if variant else dashes,
+        "markerfacecolor": "white" if variant else colour,
+        "markeredgecolor": colour,
+        "markeredgewidth": 0.7,
+    }
+
+
+def look(outcome: Outcome) -> dict[str, Any]:
+    return method_look(outcome.rank, variant=outcome.name != outcome.record["method"])
+
+
+def curve(axes: Axes, x: Any, y: Any, outcome: Outcome) -> None:
+    """Markers are staggered by method, so that curves which coincide all stay visible."""
+    axes.plot(x, y, markevery=(0.03 * (outcome.rank % 9), 0.27), **look(outcome))
+
+
+def panels(rows: int, columns: int, height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(WIDTH, max(rows, 1) * height + 0.7), layout="constrained")
+    return figure, figure.subplots(max(rows, 1), columns, squeeze=False, **options)
+
+
+def text(words: str) -> str:
+    """A user's words, with no dollar sign left to start a formula."""
+    return words.replace("$", r"\$")
+
+
+def legend(figure: Figure, looks: Mapping[str, Mapping[str, Any]]) -> None:
+    """Above the panels, where it covers no data."""
+    if looks:
+        handles = [Line2D([], [], **each) for each in looks.values()]
+        columns = max(min(len(looks), int(95 / (max(map(len, looks)) + 7)), 5), 1)
+        figure.legend(
+            handles,
+            list(looks),
+            loc="outside upper center",
+            ncols=columns,
+            handlelength=3,
+            columnspacing=1.2,
+        )
+
+
+def note(figure: Figure, sentences: Iterable[str]) -> None:
+    if words := " ".join(sentences):
+        figure.supxlabel(text(textwrap.fill(words, 125)), fontsize=7, x=0.01, ha="left")
+
+
+def explain(
+    figure: Figure,
+    outcomes: Sequence[Outcome],
+    extra: Mapping[str, Mapping[str, Any]] | None = None,
+    notes: Iterable[str] = (),
+) -> None:
+    """The legend, and a note that accounts for every method that is missing from a panel."""
+    shown = sorted((each for each in outcomes if each.usable), key=lambda each: each.rank)
+    legend(figure, {**(extra or {}), **{text(each.label): look(each) for each in shown}})
+    note(figure, [*absences(outcomes), *caveats(outcomes), *notes])
+
+
+def absences(outcomes: Sequence[Outcome]) -> list[str]:
+    problems = {each.problem for each in outcomes}
+    absent: dict[tuple[str, str], dict[str, None]] = {}
+    for each in outcomes:
+        if not each.usable:
+            why = each.run.status.upper() if each.failed else "Does not apply"
+            absent.setdefault((why, each.label), {})[each.problem] = None
+    groups: dict[str, list[str]] = {}
+    for (why, label), where in absent.items():
+        scope = "" if where.keys() == problems else f" on {', '.join(where)}"
+        groups.setdefault(why + scope, []).append(label)
+    return [f"{why}: {'; '.join(labels)}." for why, labels in groups.items()]
+
+
+def empty(message: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, 0.8))
+    figure.text(0.5, 0.5, message, ha="center", va="center")
+    return figure
+
+
+def save(figure: Figure, stem: str) -> None:
+    for kind, metadata in ("pdf", {"CreationDate": None}), ("png", None):
+        with atomic_path(f"{stem}.{kind}") as scratch:
+            figure.savefig(scratch, format=kind, dpi=220, metadata=metadata)

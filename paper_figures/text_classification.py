@@ -1,0 +1,28 @@
+"""Where each method ends on text.
+
+A weight is negligible if it is at most a thousandth of the largest in size. Methods run with
+their tuned values, but for those that a note names and the rows that end in _untuned.
+"""
+
+import numpy as np
+
+from paper_figures import finals
+from paper_figures.material import Material, caveats
+from paper_figures.table import Table
+
+NEGLIGIBLE = 1e-3
+
+
+def tabulate(material: Material) -> Table:
+    outcomes = material.outcomes("text")
+    rows = [finals.row(each) for each in outcomes]
+    for row, each in zip(rows, outcomes, strict=True):
+        if each.usable and each.run.x is not None:
+            sizes = np.abs(each.run.x)
+            row["negligible_weights"] = float(np.mean(sizes <= NEGLIGIBLE * sizes.max()))
+    untuned = [
+        f"{e.name} on {e.problem}" for e in outcomes if e.usable and not e.record["qualifier"]
+    ]
+    notes = [f"Not tuned: {', '.join(untuned)}."] if untuned else []
+    columns = finals.COLUMNS | {"test_accuracy": ".4f", "negligible_weights": ".3f"}
+    return Table(columns, rows, [*notes, *caveats(outcomes)])
