@@ -1,0 +1,28 @@
+"""The `bilevel` command. Exit status: 0 for success, 1 if a method failed, 2 for bad input."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from bilevel.cli.arguments import parser
+from bilevel.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    commands = parser()
+    arguments, rest = commands.parse_known_args(argv)
+    arguments.rest = rest
+    if arguments.rest and arguments.command != "reproduce":
+        commands.error(f"unrecognized arguments: {' '.join(arguments.rest)}")
+    module, _, function = arguments.handler.partition(":")
+    try:
+        return int(getattr(import_module(f"bilevel.cli.{module}"), function)(arguments))
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print(f"bilevel: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,54 @@
+"""`bilevel compare`: store runs as the workflow does, and have the same code draw them."""
+
+import json
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bilevel.atomic import write_text
+from bilevel.attempt import attempt
+from bilevel.cli.problems import requested
+from bilevel.reference import certify
+from bilevel.workflow.describing import descriptions
+from bilevel.workflow.plan import slug
+
+PATIENCE = 60
+
+
+def compare(arguments: Namespace) -> int:
+    with threadpool_limits(1):
+        name, entry, problem = requested(arguments)
+        folder = Path(arguments.output or Path("results", "compare", slug(name)))
+        reference, described = str(folder / "reference.json"), str(folder / "methods.json")
+        methods = descriptions(PATIENCE)
+        write_text(described, json.dumps(methods, indent=1))
+        certify(problem).save(reference)
+    budget, records = {"iterations": arguments.iterations}, []
+    facts = {"problem": name, "entry": entry, "seed": entry["seed"]}
+    for method in methods:
+        run = attempt(problem, method, {}, budget, PATIENCE, **facts)
+        path = str(folder / "runs" / f"{slug(method)}.parquet")
+        run.save(path)
+        print(f"{method}: {run.status}", file=sys.stderr)
+        records.append(
+            facts | {"name": method, "method": method, "run": path, "reference": reference}
+        )
+    stem, data = folder / "comparison", {"methods": described, "comparison": records}
+    for rule in "table", "figure":
+        if _draw({"rule": rule, "name": "comparison", "output": str(stem), "data": data}):
+            return 1
+    print(stem.with_suffix(".md").read_text(encoding="utf-8"))
+    print(f"Wrote {stem}.{{csv,md,tex,pdf,png}}", file=sys.stderr)
+    return 0
+
+
+def _draw(orders: dict[str, Any]) -> int:
+    with TemporaryDirectory() as scratch:
+        ticket = Path(scratch, "ticket.json")
+        write_text(ticket, json.dumps(orders))
+        return subprocess.run([sys.executable, "-m", "paper_figures", ticket]).returncode

@@ -1,0 +1,89 @@
+"""`bilevel solve`."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bilevel import driver, environment
+from bilevel.atomic import atomic_path, write_text
+from bilevel.catalog.entries import FILE_KEYS, Entry
+from bilevel.cli.problems import requested
+from bilevel.errors import InputError
+from bilevel.problem import Problem
+from bilevel.registry import find_method
+from bilevel.result import FAILURES, Result
+from bilevel.runs import Run
+from bilevel.schemas import parse_yaml
+
+FORMATS = (".parquet", ".json", ".csv", ".npy")
+
+
+def solve(arguments: Namespace) -> int:
+    # What a baseline prints must not end up inside the JSON.
+    with redirect_stdout(sys.stderr), threadpool_limits(1):
+        method = find_method(arguments.method)
+        parameters = method.with_defaults(dict(map(_setting, arguments.set)))
+        name, entry, problem = requested(arguments)
+        output = arguments.output and _checked_output(Path(arguments.output), entry)
+        result = driver.solve(problem, method, arguments.iterations, **parameters)
+        facts = {"problem": name, "entry": entry, "seed": entry["seed"], **environment.describe()}
+    summary = _summary(problem, result)
+    if arguments.json:
+        print(json.dumps(summary))
+    else:
+        shown = np.array2string(result.x, precision=6, threshold=12, max_line_width=120)
+        for key, value in (summary | {"x": shown}).items():
+            print(f"{key:14} {value:.8g}" if isinstance(value, float) else f"{key:14} {value}")
+    if output:
+        run = Run.of(result, **facts, budget={"iterations": arguments.iterations})
+        _save(output, run, result, summary)
+    return 1 if result.status in FAILURES else 0
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not (key and equals and value):
+        raise InputError(f"--set needs KEY=VALUE, but got {text!r}")
+    return key.strip(), parse_yaml(value, f"--set {key}")
+
+
+def _checked_output(path: Path, entry: Entry) -> Path:
+    if path.suffix.lower() not in FORMATS or path.is_dir():
+        raise InputError(f"--output must name a file that ends in one of {', '.join(FORMATS)}")
+    if path.exists() and any(path.samefile(entry[key]) for key in FILE_KEYS if key in entry):
+        raise InputError(f"--output would overwrite the data in {path}")
+    path.parent.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the run.
+    return path
+
+
+def _summary(problem: Problem, result: Result) -> dict[str, Any]:
+    with np.errstate(all="ignore"):
+        functions = {"inner": problem.inner, "outer": problem.outer, **problem.metrics}
+        values = {name: function(result.x) for name, function in functions.items()}
+    return {
+        "method": result.method,
+        "status": str(result.status),
+        "iterations": result.iterations,
+        **{name: value if math.isfinite(value) else None for name, value in values.items()},
+        "x": result.x.tolist(),
+    }
+
+
+def _save(path: Path, run: Run, result: Result, summary: dict[str, Any]) -> None:
+    match path.suffix.lower():
+        case ".parquet":
+            run.save(path)
+        case ".json":
+            write_text(path, json.dumps(summary) + "\n")
+        case ".csv":
+            write_text(path, result.trace.to_csv(index=False))
+        case _:
+            with atomic_path(path) as scratch, scratch.open("wb") as file:
+                np.save(file, result.x)
