@@ -84,6 +84,11 @@ def _number(cell: str, line: int, column: int) -> float:
         cause = "is missing or not finite. Fill in a number or delete the row."
     elif re.fullmatch(r"[-+]?\d+([\s.,'’]\d{2,3})+([.,]\d+)?", cell):
         cause = "is not a plain number. Remove thousands separators, units and dates."
+    elif is_name(cell):
+        cause = (
+            "is not a number. Only the target of a hinge or logistic loss may hold words. "
+            "Correct it, choose the target, or put '# ' before a line that is not data."
+        )
     else:
         cause = "is not a number. Correct it, or put '# ' before a line that is not data."
     raise Fault(f"{shown(cell)} in column {column} {cause}", line)

@@ -71,7 +71,7 @@ def _kind(source: Source) -> str:
     first = "".join(text for _, text in islice(lines(source), 1))
     if first.lstrip("% \t").lower().startswith("matrixmarket"):
         return "Matrix Market"
-    if source.suffix in (".mtx", ".mm"):  # Its triplets would pass as a table.
+    if first and source.suffix in (".mtx", ".mm"):  # Its triplets would pass as a table.
         cause = "the Matrix Market banner is missing"
         raise Fault(f"{cause}. Start with: %%MatrixMarket matrix coordinate real general", 1)
     if source.suffix not in (".csv", ".tsv") and libsvm.looks_like(lines(source)):

@@ -41,9 +41,7 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout:
             raise Fault("there is text, but no row of numbers. Check the file.", first.line)
         if len(names) == width - 1 and _counts_rows(below):  # As R writes row names.
             names = ["", *names]
-        if all(len(row.cells) != len(names) for row in below) and below[0].length < len(names):
-            raise _misfit(first, width)
-        if len(names) < width:
+        if len(names) < width or (len(below) > 1 and all(r.length < len(names) for r in below)):
             raise _misfit(first, width)
         width = len(names)
     else:
@@ -63,31 +61,37 @@ def _is_title(row: Row, below: list[Row], width: int, delimiter: str) -> bool:
     if header_follows and len(row.cells) != width:
         return is_name(filled[0]) or is_prose(text) or not re.search(r"\w", text)
     if header_follows:
-        return is_prose(text) and below[0].line > row.line + 1
+        set_apart = below[0].line > row.line + 1
+        return set_apart and is_prose(text) and not any(map(is_number, filled))
     if len(row.cells) == width or not is_prose(text):
         return False
     if delimiter == " ":
         words_win = 2 * sum(map(is_name, filled)) > len(filled)
-        return words_win and not (len(filled) == width - 1 and _counts_rows(below))
+        starts = [other.cells[0] for other in below]
+        may_name_rows = _all_whole(starts) and len(set(starts)) == len(starts)
+        return words_win and not (len(filled) == width - 1 and may_name_rows)
     return len(filled) == 1
 
 
 def _is_header(cells: list[str], below: list[Row]) -> bool:
     if cells[0] == "" and cells[1:] == _counting(len(cells) - 1) and _counts_rows(below):
         return True  # The defaults of pandas.
-    # A word that comes again in its column is a label, and says nothing about this row.
-    names = {
-        cell
-        for i, cell in enumerate(cells)
-        if is_name(cell) and not any(row.cells[i : i + 1] == [cell] for row in below)
-    }
-    if len(cells) == 1 and below and not any(is_number(row.cells[0]) for row in below):
-        return bool(names) and cells[0].casefold() in LABEL_NAMES
     numbers = sum(map(is_number, cells))
-    if numbers:
-        return len(names) > numbers or (cells[0] == "" and bool(names) and _counts_rows(below))
-    repeated = any(row.cells == cells for row in below)  # Refused where it comes again.
-    return bool(names) or (repeated and len(cells) > 1 and all(map(is_name, cells)))
+    names = [i for i, cell in enumerate(cells) if is_name(cell)]
+    others = [row.cells for row in below if row.cells != cells]
+    columns = [[row[i] for row in others if i < len(row)] for i in names]
+    above_numbers = sum(any(map(is_number, column)) for column in columns)
+    # A word that comes again in its column is a label, unless it is one of many names.
+    recurs = any(cells[i] in column for i, column in zip(names, columns, strict=True))
+    if not names or (recurs and (numbers or above_numbers < 2)):
+        return False
+    if not below:
+        return not numbers
+    if cells[0] == "" and _counts_rows(below):
+        return True
+    if len(cells) == 1 and not above_numbers:
+        return cells[0].casefold() in LABEL_NAMES
+    return above_numbers > numbers
 
 
 def _refuse_numbered_columns(first: Row, below: list[Row]) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -34,7 +35,8 @@ def variables(source: Source) -> dict[str, Callable[[], Any]]:
 def _load(name: str, content: bytes) -> Any:
     from scipy.io import loadmat
 
-    with decoding("MATLAB"):
+    # SciPy only warns where it says that "returned data may be corrupt".
+    with decoding("MATLAB"), warnings.catch_warnings(action="error", category=UserWarning):
         return loadmat(io.BytesIO(content), variable_names=[name], spmatrix=False)[name]
 
 

@@ -13,10 +13,14 @@ from bilevel.readers.text import Line
 SAMPLE = 200  # The lines from which the layout is told.
 # In order of rank: a comma is a decimal mark wherever one of the others is present.
 DELIMITERS = {"\t": r"(?<![,;])\t(?![,;])", ";": ";", "|": r"\|", ",": ","}
-DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-# A spreadsheet's error value, such as #N/A, starts a row of data, and "#" can name a column.
+DECLARATION = re.compile(r'"?sep=([^"\w.+-])"?[,;\s]*', re.IGNORECASE)
 COMMENT = re.compile(
-    r"\s*(?!#(N/A|NV|[\w/¡¿]+[!?])\s*($|[,;|\d.+-])|[#%][^\s,;|]*[,;|\t]\s*[-+]?[.,]?\d|#[,;|])[#%]"
+    r"""\s* (?!
+        \#(N/A|NV|[A-Z/0¡¿]+[!?]) (\s|$|[,;|])        # A spreadsheet's error value starts a row,
+      | [\#%][^\s,;|]* [,;|\t] \s* [-+]?[.,]?\d       # as does any cell before a number,
+      | \#[,;|]                                      # and "#" can name a column.
+    ) [\#%]""",
+    re.VERBOSE,
 )
 
 
@@ -69,6 +73,8 @@ def split(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
                 cells.pop()
             if cells:
                 yield Row(taken[0], cells, len(record))
+            elif record == [""]:  # Only quotes give this: it is how pandas writes a lone NaN.
+                raise Fault("the cell is empty. Fill it in or delete the row.", taken[0])
             taken.clear()
     except csv.Error as error:
         cause = f"the row cannot be split into cells ({error})"

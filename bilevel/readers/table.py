@@ -102,7 +102,7 @@ class Table:
 
     def _ragged(self, row: Row) -> Fault:
         return Fault(
-            f"the row has {len(row.cells)} cells, but the table has {self.width} columns. "
+            f"the row is ragged: expected {self.width} columns, but found {len(row.cells)}. "
             "Check its delimiters, or put '# ' before a line that is not data.",
             row.line,
         )
@@ -116,6 +116,6 @@ class Table:
 
 
 def _names_in_comment(rows: Rows, width: int) -> list[str]:
-    comment = rows.last_comment.replace('"', "")[: 2**16]
+    comment = rows.last_comment.replace('"', "").strip()[: 2**16]
     cells = [cell for row in split([(0, comment)], rows.delimiter) for cell in row.cells]
     return cells if len(cells) == width and all(map(is_name, cells)) else []
