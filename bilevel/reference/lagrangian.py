@@ -9,6 +9,7 @@ import numpy as np
 
 from bilevel.arrays import Vector
 from bilevel.domains import Domain
+from bilevel.reference.minorants import feasible
 from bilevel.reference.terms import Margins, Term
 
 
@@ -38,7 +39,7 @@ class Lagrangian:
     start: Vector
 
     def point(self, x: Vector) -> Point:
-        x = self.domain.project(x)
+        x = feasible(self.domain, x)
         return Point(x, self.inner.upper(x), self.outer.upper(x))
 
     def points(self, guess: Guess) -> Iterator[Point]:

@@ -28,6 +28,17 @@ def limits(domain: Domain, size: int) -> tuple[Vector, Vector]:
     return np.full(size, 0.0 if isinstance(domain, Simplex) else -np.inf), np.full(size, np.inf)
 
 
+def feasible(domain: Domain, x: Vector) -> Vector:
+    """The projection, with each entry right to a few roundings."""
+    x = domain.project(x)
+    if isinstance(domain, Simplex | L1Ball):
+        # One threshold is taken off all entries, so its error adds up in their sum.
+        fill = float(np.abs(x).sum()) / domain._reach(len(x))
+        if isinstance(domain, Simplex) or fill > 1 - 1e-9:
+            return x / fill
+    return x
+
+
 @dataclass(frozen=True)
 class Minorant:
     """constant + ⟨slope, x⟩ + l1‖x‖₁ + l2‖x‖²/2, with each slope known up to its `error`."""
@@ -60,10 +71,12 @@ class Minorant:
         doubt = norm(self.error)
         reach = min(domain._reach(len(slope)), radius)
         if self.l2:
-            x = domain.project(-slope / self.l2)
+            x = feasible(domain, -slope / self.l2)
             loss = doubt * min(reach, norm(x) + doubt / self.l2)
         elif isinstance(domain, Box | Reals):
             x, loss = self._on_box(domain, near, radius)
+        elif isinstance(domain, Ball | L1Ball) and not slope.any():
+            x, loss = slope, doubt * reach
         elif domain.bounded:
             x, loss = domain.minimize_linear(slope), doubt * reach
         else:

@@ -2,19 +2,48 @@
 
 import math
 
-from bilevel.reference.frontier import Bracket, Pair
+from bilevel.reference.frontier import Bracket, Frontier, Pair
+from bilevel.reference.sweep import CORE, probes, widths
 
 LOOSE_INNER = 1e-8  # Relative to η*, or to the starting gap where that is larger.
+LOOSE_FRONTIER = 1e-2
+CONTRADICTION = (
+    "The bounds contradict each other, so the frontier is not certified: "
+    "a function may not be convex, or its gradient may be wrong."
+)
 
 
-def on_inner(inner: Bracket, start: Pair) -> str:
+def inner_only(inner: Bracket, start: Pair) -> str:
+    return f"{_on_inner(inner, start)} The frontier was not computed.".strip()
+
+
+def on_both(inner: Bracket, start: Pair, frontier: Frontier, unit: float) -> str:
+    return f"{_on_inner(inner, start)} {_on_frontier(inner, frontier, unit)}".strip()
+
+
+def _on_inner(inner: Bracket, start: Pair) -> str:
     lower, upper = inner
     if lower == -math.inf:
         return "No lower bound on the inner optimum could be certified."
-    if upper - lower > LOOSE_INNER * max(abs(lower), start[0] - lower) and upper - lower > 1e-300:
+    if upper - lower > max(LOOSE_INNER * max(abs(lower), start[0] - lower), 1e-20):
         return f"The inner optimum is only known to lie between {lower:.9g} and {upper:.9g}."
     return ""
 
 
-def inner_only(inner: Bracket, start: Pair) -> str:
-    return f"{on_inner(inner, start)} The frontier was not computed.".strip()
+def _on_frontier(inner: Bracket, frontier: Frontier, unit: float) -> str:
+    if not frontier.lines:
+        return "No lower bound on the frontier could be certified."
+    if inner.lower == -math.inf:
+        return "So the frontier has no upper bound at any gap."
+    # With no gap to measure by, the outer minimiser solves the inner problem and Φ is flat.
+    unit = unit or abs(inner.upper) or 1.0
+    gaps = unit * probes(frontier, inner.upper, unit, CORE)
+    loose = gaps[
+        widths(frontier, inner.lower + gaps, inner.upper + gaps, inner.upper) > LOOSE_FRONTIER
+    ]
+    if not loose.size:
+        return ""
+    return (
+        f"The frontier is not certified to {LOOSE_FRONTIER:.0%} "
+        f"at some gaps from {loose[0]:.2g} to {loose[-1]:.2g}."
+    )

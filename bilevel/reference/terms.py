@@ -194,6 +194,10 @@ class Margins(MatrixTerm):
     def margins(self, x: Vector) -> Vector:
         return self.y * self.A.forward(x)
 
+    def shares(self, x: Vector) -> Vector:
+        """The α whose bounds touch at x."""
+        return -self.function._slopes(self.margins(x))
+
     def upper(self, x: Vector) -> float:
         losses = self.function._losses(self.margins(x) - self.blur(x))
         # A logistic loss that underflows is still not zero.
@@ -203,13 +207,13 @@ class Margins(MatrixTerm):
     def minorant(self, x: Vector, dual: Vector | None = None) -> Minorant:
         from scipy.special import entr, xlog1py
 
-        share = -self.function._slopes(self.margins(x)) if dual is None else dual.clip(0.0, 1.0)
+        share = self.shares(x) if dual is None else dual.clip(0.0, 1.0)
         heights = share if self.hinge else entr(share) - xlog1py(1 - share, -share)
         constant = float(heights.sum()) * (1 - self.rounding)
         return Minorant(constant, -self.A.backward(self.y * share), self.noise * norm(share))
 
     def hessian(self, x: Vector) -> Matrix:
-        share = -self.function._slopes(self.margins(x))
+        share = self.shares(x)
         return self.gram(share * (1 - share))
 
     def gram(self, weights: Vector) -> Matrix:

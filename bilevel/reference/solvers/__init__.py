@@ -8,7 +8,7 @@ from bilevel.domains import Ball, L1Ball, Reals
 from bilevel.reference.lagrangian import Guess, Lagrangian, Solver
 from bilevel.reference.minorants import KNOWN_DOMAINS, limits
 from bilevel.reference.solvers import least_squares
-from bilevel.reference.solvers.cholesky import DENSE_ORDER
+from bilevel.reference.solvers.cholesky import DENSE_ORDER, inverse
 from bilevel.reference.solvers.gradient import ProximalGradient
 from bilevel.reference.solvers.interior import InteriorPoint
 from bilevel.reference.solvers.quadratic import TrustRegion
@@ -45,7 +45,20 @@ def guesses_alone(lagrangian: Lagrangian) -> Iterator[Guess]:
         orthant = not domain.bounded and (lower == 0).all() and (upper == np.inf).all()
         if orthant and least_squares.is_factorable(inner):
             yield from least_squares.on_orthant(inner)
-    yield from solver_for(lagrangian)(1.0)
+    guesses = solver_for(lagrangian)(1.0)
+    if isinstance(inner, Margins) and isinstance(domain, Reals) and size <= DENSE_ORDER:
+        guesses = (_balanced(inner, guess) for guess in guesses)
+    yield from guesses
+
+
+def _balanced(loss: Margins, guess: Guess) -> Guess:
+    """On the whole space a dual point counts only if its slope vanishes, so remove what is left."""
+    share = loss.shares(guess.x) if guess.dual is None else guess.dual.clip(0.0, 1.0)
+    freedom = share * (1 - share)
+    solve = inverse(loss.gram(freedom), 0.0)
+    for _ in range(2):
+        share = share - freedom * loss.margins(solve(loss.A.backward(loss.y * share)))
+    return Guess(guess.x, share)
 
 
 def _is_quadratic(term: Term) -> bool:

@@ -15,10 +15,13 @@ from bilevel.reference.minorants import shrink
 from bilevel.reference.terms import Margins
 
 ROUNDS, PASSES = 60, 4  # For one λ: so many guesses, each after so many passes over the data.
+DORMANT = 0.15  # The share of its curvature that a column counts for while it is shrunk to zero.
+RECENCY = 8  # The mean covers about the last 1/RECENCY of the samples.
+SAMPLES = 4  # Of the primal point, in each pass.
 
 
 class CoordinateAscent:
-    """On a ball or the whole space. Each λ starts from the dual point of the nearest before it."""
+    """On a ball or the whole space. Each λ starts from the dual points of its neighbours."""
 
     def __init__(self, lagrangian: Lagrangian, loss: Margins) -> None:
         matrix = loss.A.matrix if isinstance(loss.A, Sparse) else loss.A.toarray()
@@ -32,19 +35,23 @@ class CoordinateAscent:
     def __call__(self, multiplier: float) -> Iterator[Guess]:
         l1, l2 = self.net.l1 / multiplier, self.net.l2 / multiplier
         share, x = self._nearest(multiplier)
-        random = np.random.default_rng(0)
+        random, mean, samples = np.random.default_rng(0), x, 0
         for _ in range(ROUNDS):
             # The dual is smooth only with strong convexity. A pull to the last point lends some.
             pull = 0.0 if l2 else self._pull(share)
             field = share @ self.rows + pull * x
-            for _ in range(PASSES):
-                order = random.permutation(len(share))
-                data = (*self.layout, self.rows.data, self.squares, order)
-                _ascend(*data, share, field, l1, l2 + pull, self.radius, self.hinge)
-            x = shrink(field, l1)
-            x /= max(l2 + pull, norm(x) / self.radius)
+            for later in range(PASSES):
+                # Most shares of a hinge sit at 0 or 1 for good, and one look a round is enough.
+                rows = np.flatnonzero((share > 0) & (share < 1)) if later else len(share)
+                for order in np.array_split(random.permutation(rows), SAMPLES):
+                    data = (*self.layout, self.rows.data, self.squares, order)
+                    _ascend(*data, share, field, l1, l2 + pull, self.radius, self.hinge)
+                    x = shrink(field, l1)
+                    x /= max(l2 + pull, norm(x) / self.radius)
+                    mean, samples = mean + (x - mean) * (RECENCY / (samples + RECENCY)), samples + 1
             self.solved[multiplier] = share, x
-            yield Guess(x, share)
+            # The primal point jitters about the kinks of the hinge, and its mean does not.
+            yield Guess(mean if self.hinge else x, share)
 
     def _pull(self, share: Vector) -> float:
         """A tenth or so of the loss's curvature, which for the logistic fades with the shares."""
@@ -54,9 +61,16 @@ class CoordinateAscent:
     def _nearest(self, multiplier: float) -> tuple[Vector, Vector]:
         if not self.solved:
             return np.zeros(self.rows.shape[0]), np.zeros(self.rows.shape[1])
-        nearest = min(self.solved, key=lambda known: abs(math.log(known / multiplier)))
-        share, x = self.solved[nearest]
-        return np.minimum(share * (nearest / multiplier), 1.0), x
+        below = max((known for known in self.solved if known <= multiplier), default=None)
+        above = min((known for known in self.solved if known > multiplier), default=None)
+        if below and above:
+            part = (multiplier - below) / (above - below)
+            weights = {below: 1 - part, above: part}
+        else:
+            weights = {below or above or multiplier: 1.0}
+        # It is λ times the shares that changes slowly.
+        share = sum(weight * known * self.solved[known][0] for known, weight in weights.items())
+        return np.minimum(share / multiplier, 1.0), self.solved[min(weights)][1]
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator, unused-ignore]
@@ -79,11 +93,14 @@ def _ascend(
         length += max(abs(value) - l1, 0.0) ** 2
     for row in order:
         scale = max(l2, math.sqrt(max(length, 0.0)) / radius)
-        score = 0.0
+        score = live = 0.0
         for k in range(starts[row], starts[row + 1]):
             value = field[columns[k]]
             score += entries[k] * (value - min(max(value, -l1), l1))
-        best = _best_share(share[row], score / scale, squares[row] / scale, hinge)
+            live += entries[k] ** 2 * (abs(value) >= l1)
+        # Columns that are shrunk to zero add no curvature, unless the step wakes them.
+        curvature = live + DORMANT * (squares[row] - live)
+        best = _best_share(share[row], score / scale, curvature / scale, hinge)
         change, share[row] = best - share[row], best
         if change:
             for k in range(starts[row], starts[row + 1]):
