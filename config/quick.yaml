@@ -5,7 +5,7 @@ patience: 20
 inverse:
   problems: [foxgood-ball, baart-ball, phillips-ball, phillips-orthant]
   n: 64
-  iterations: 300
+  iterations: 2000
 
 noise:
   problems: [baart-ball]

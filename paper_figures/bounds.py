@@ -24,6 +24,7 @@ def draw(material: Material) -> Figure:
             axes.set_xscale("log")
             axes.set_yscale("symlog", linthresh=1e-4, linscale=0.8)
             axes.yaxis.get_major_locator().set_params(numticks=8)
+            axes.tick_params(axis="x", which="minor", labelbottom=False)
             axes.axhline(0, color="0.6", linewidth=0.6)
             for setup, runs in rows[rows["variant"] == variant].groupby("setup"):
                 look = style.method_look(rank, variant=setup == "entropy")

@@ -22,6 +22,6 @@ def draw(material: Material) -> Figure:
             convergence.plot(axes, groups[problem], x, y)
             axes.set_xlabel(ACROSS[x])
         if x == "inner_calls":
-            row[0].set_title(style.text(problem), fontweight="bold")
+            row[0].set_title(style.text(problem))
     style.explain(figure, outcomes)
     return figure

@@ -12,7 +12,7 @@ from paper_figures.material import Material
 
 
 def draw(material: Material) -> Figure:
-    figure, ((left, right),) = style.panels(1, 2, height=2.2)
+    figure, ((left, right),) = style.panels(1, 2, height=2.2, sharey=True)
     looks = {}
     for name, gaps in slopes.measured(material).items():
         look = style.look(gaps.example)
@@ -33,6 +33,9 @@ def draw(material: Material) -> Figure:
                     va="center",
                     color=look["color"],
                 )
+    right.tick_params(labelleft=True)
+    for axes in left, right:
+        axes.margins(x=0.14)  # Room for the slopes.
     left.set(xlabel="Horizon $T$", ylabel=r"Inner gap $\eta(x) - \eta^*$")
     right.set(xlabel="Horizon $T$", ylabel=r"Outer gap $|\varphi(x) - \varphi^*|$")
     style.legend(figure, looks | {"Fit, with its slope": {"color": "0.8", "linewidth": 4}})

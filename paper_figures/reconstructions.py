@@ -35,7 +35,7 @@ def draw(material: Material) -> Figure:
             if truth is not None:
                 axes.plot(index, truth, **TRUTH)
             axes.plot(index, each.run.x, color=style.look(each)["color"], linewidth=0.9)
-            axes.set_title(style.text(each.label), fontsize=7, pad=2)
+            axes.set_title(style.text(each.label), fontsize=7, fontweight="normal", pad=2)
         for axes in panels[len(group) :]:
             axes.set_axis_off()
     legend = {"True signal": TRUTH, "Reported $x_j$ against $j$": {"color": "k", "linewidth": 0.9}}

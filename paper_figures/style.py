@@ -1,9 +1,11 @@
 """The one style of every figure, in which a method looks the same everywhere."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import seaborn as sns
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -33,6 +35,7 @@ rcParams.update(
         **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
         **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
         "axes.titlesize": 8.5,
+        "axes.titleweight": "bold",
         "axes.titlelocation": "left",
         "axes.linewidth": 0.7,
         "axes.grid": True,
@@ -82,7 +85,7 @@ def legend(figure: Figure, looks: Mapping[str, Mapping[str, Any]]) -> None:
     """Above the panels, where it covers no data."""
     if looks:
         handles = [Line2D([], [], **each) for each in looks.values()]
-        columns = max(min(len(looks), int(95 / (max(map(len, looks)) + 7)), 5), 1)
+        columns = _columns(list(looks))
         figure.legend(
             handles,
             list(looks),
@@ -93,9 +96,18 @@ def legend(figure: Figure, looks: Mapping[str, Mapping[str, Any]]) -> None:
         )
 
 
+def _columns(labels: Sequence[str]) -> int:
+    """As few rows as fit the width, which is some 105 characters; a key takes 8 of them."""
+    for rows in range(1, len(labels)):
+        columns = np.array_split([len(label) for label in labels], math.ceil(len(labels) / rows))
+        if sum(column.max() + 8 for column in columns) <= 105:
+            return len(columns)
+    return 1
+
+
 def note(figure: Figure, sentences: Iterable[str]) -> None:
     if words := " ".join(sentences):
-        figure.supxlabel(text(textwrap.fill(words, 125)), fontsize=7, x=0.01, ha="left")
+        figure.supxlabel(text(textwrap.fill(words, 120)), fontsize=7, x=0.01, ha="left")
 
 
 def explain(

@@ -65,8 +65,8 @@ def _checked_output(path: Path, entry: Entry) -> Path:
 
 def _summary(problem: Problem, result: Result) -> dict[str, Any]:
     with np.errstate(all="ignore"):
-        functions = {"inner": problem.inner, "outer": problem.outer, **problem.metrics}
-        values = {name: function(result.x) for name, function in functions.items()}
+        values = {"inner": problem.inner(result.x), "outer": problem.outer(result.x)}
+        values |= {name: metric(result.x) for name, metric in problem.metrics.items()}
     return {
         "method": result.method,
         "status": str(result.status),

@@ -22,8 +22,8 @@ class LeastSquares(Objective):
     quadratic = True
 
     def __init__(self, A: Any, b: ArrayLike, *, structure: bool = True) -> None:
-        self.b = as_vector("b", b)
         self.A = as_operator("A", A, structure=structure)
+        self.b = as_vector("b", b)
         self.terms, self.dimension = self.A.shape
         if len(self.b) != self.terms:
             raise InputError(f"A has {self.terms} rows, but b has {len(self.b)} entries")

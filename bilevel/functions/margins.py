@@ -23,8 +23,8 @@ class MarginLoss(Objective):
     _curvature: float  # The greatest second derivative of the loss.
 
     def __init__(self, A: Any, y: ArrayLike) -> None:
-        self.y = _signs(as_vector("y", y))
         self.A = as_operator("A", A)
+        self.y = _signs(as_vector("y", y))
         self.terms, self.dimension = self.A.shape
         if len(self.y) != self.terms:
             raise InputError(f"A has {self.terms} rows, but y has {len(self.y)} entries")

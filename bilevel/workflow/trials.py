@@ -27,7 +27,7 @@ def trials(orders: Mapping[str, Any], patience: float) -> None:
     method, rows = orders["method"], []
     for point in candidates(problem, method, orders["trials"], patience):
         run = attempt(problem, method, point | orders["parameters"], orders["budget"], patience)
-        row: dict[str, Any] = {"parameters": point, "status": run.status}
+        row: dict[str, Any] = {"parameters": point, "status": str(run.status)}
         if run.status == Status.FINISHED:
             row["inner"] = run.columns["inner"][-1]
             row["outer"] = run.columns["outer"][-1]

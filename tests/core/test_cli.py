@@ -1,0 +1,140 @@
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bilevel
+from bilevel.cli import main
+
+HEADER = "import os\nimport numpy as np\nfrom bilevel import *\n"
+DESCENT = "x = p.domain.project(x - natural_step(p, 1) * ({}))"
+FAULTS = {
+    "outer level": ("x = p.start", DESCENT.format("p.inner.gradient(x)"), "yield x"),
+    "inner level": (
+        "x = p.start",
+        DESCENT.format("p.inner.gradient(x) + p.outer.gradient(x)"),
+        "yield x",
+    ),
+    "outside the domain": ("x = p.start", "pass", "yield x + 10"),
+    "NaN or inf": ("x = p.start", "pass", "yield x * np.nan"),
+    "changes its inputs": ("x = p.start", "x *= 0.5", "yield x"),
+    "different points": ("x = p.start", "pass", "yield np.random.default_rng().random(3) / 9"),
+    "ZeroDivisionError": ("x = p.start", "1 / 0", "yield x"),
+    "exit status 7": ("x = p.start", "os._exit(7)", "yield x"),
+}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("data.csv").write_text("u,v,y\n1,1,2\n2,2,4\n")
+
+
+def baseline(name, text):
+    Path("baselines").mkdir(exist_ok=True)
+    Path("baselines", f"{name}.py").write_text(text)
+
+
+def test_solve_prints_one_json_object(capsys):
+    arguments = ["solve", "data.csv", "--method", "mng", "--iterations", "1e2", "--json"]
+    assert main([*arguments, "--set", "backtracking=true", "--output", "run.parquet"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["status"], printed["iterations"]) == ("finished", 100)
+    assert [*printed["x"], printed["inner"], printed["outer"]] == pytest.approx([1, 1, 0, 1])
+    run = bilevel.load_run("run.parquet")
+    assert run.x.tolist() == printed["x"]
+    assert run.metadata["parameters"]["backtracking"] is True
+
+
+def test_options_shape_the_problem():
+    options = ["--target", "u", "--outer", "elastic_net:0,1", "--domain", "box:0,0.35"]
+    assert main(["solve", "data.csv", "--method", "mng", *options, "--output", "x.npy"]) == 0
+    assert np.load("x.npy") == pytest.approx([0.3, 0.35], abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve absent.csv --method mng", "absent.csv"),
+        ("solve data.csv --method mgn", "Did you mean 'mng'"),
+        ("solve data.csv --method mng --set scale", "KEY=VALUE"),
+        ("solve data.csv --method mng --set scal=1", "Did you mean 'scale'"),
+        ("solve data.csv --method mng --domain ball:-1", "radius must be positive"),
+        ("solve data.csv --method mng --iterations 0", "--iterations must be"),
+        ("solve data.csv --method a_irg", "needs a bounded domain"),
+        ("solve data.csv --method mng --output data.csv", "would overwrite"),
+        ("solve data.csv --method mng --output x.xls", "must name a file"),
+        ("check mgn", "Did you mean 'mng'"),
+        ("new-baseline big_sam", "already"),
+        ("new-baseline ../up", "Python name"),
+    ],
+)
+def test_bad_input_exits_with_2(capsys, arguments, message):
+    assert main(arguments.split()) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_new_baseline_is_short_found_and_sound(capsys):
+    assert main(["new-baseline", "mine"]) == 0
+    assert len(Path("baselines/mine.py").read_text().splitlines()) < 30
+    assert main(["check", "mine"]) == main(["methods"]) == 0
+    assert "scale=1.0 weight=1.0" in capsys.readouterr().out.split("\nmine ")[-1]
+    assert "mine" in bilevel.methods()
+
+
+@pytest.mark.parametrize("explanation", FAULTS)
+def test_check_explains_a_failure(capsys, explanation):
+    first, *loop = FAULTS[explanation]
+    body = f"    {first}\n    while True:\n" + "".join(f"        {line}\n" for line in loop)
+    baseline("faulty", f"{HEADER}@method()\ndef faulty(p):\n{body}")
+    assert main(["check", "faulty"]) == 1
+    assert explanation in capsys.readouterr().out
+
+
+def test_a_broken_baseline_harms_no_other(capsys):
+    baseline("broken", "def broken(:")
+    with pytest.warns(UserWarning, match="baselines/broken.py does not import"):
+        assert "mng" in bilevel.methods()
+    assert main(["methods"]) == 0
+    assert "BROKEN" in capsys.readouterr().out
+    assert main(["check", "broken"]) == 1
+
+
+def test_a_baseline_may_print_and_import_a_helper(capsys):
+    baseline("_shared", "HALF = 0.5")
+    source = "from ._shared import HALF\n@method()\ndef chatty(p):\n    print('hi')\n"
+    baseline("chatty", f"{HEADER}{source}    yield p.start + HALF\n")
+    assert main(["solve", "data.csv", "--method", "chatty", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["x"] == [0.5, 0.5]
+
+
+def test_another_package_adds_a_method_by_an_entry_point(tmp_path, monkeypatch):
+    site = tmp_path / "site"
+    (info := site / "rival-1.0.dist-info").mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: rival\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[bilevel.methods]\nrival = rival_package:still\n")
+    (site / "rival_package.py").write_text(f"{HEADER}@method()\ndef still(p):\n    yield p.start\n")
+    monkeypatch.syspath_prepend(site)
+    assert bilevel.solve(bilevel.load_problem("data.csv"), "rival").iterations == 1
+
+
+def test_compare_writes_a_table_and_a_figure():
+    assert main(["compare", "data.csv", "--iterations", "200", "--output", "out dir"]) == 0
+    with Path("out dir/comparison.csv").open() as file:
+        rows = {row["method"]: row for row in csv.DictReader(file)}
+    assert rows.keys() == bilevel.methods().keys()
+    assert float(rows["mng"]["outer"]) == pytest.approx(1)
+    assert rows["a_irg"]["status"] == "not_applicable: needs a bounded domain"
+    assert Path("out dir/comparison.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_problems_lists_a_catalog_in_the_working_directory_too(capsys):
+    Path("data").mkdir()
+    Path("data/problems.yaml").write_text("mine: {file: ../data.csv}")
+    assert main(["problems"]) == 0
+    assert {"mine", "baart-ball"} <= {
+        line.split()[0] for line in capsys.readouterr().out.splitlines()
+    }
+    assert bilevel.load_problem("mine").dimension == 2
