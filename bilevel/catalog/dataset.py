@@ -10,7 +10,7 @@ from scipy import sparse
 
 from bilevel.arrays import Vector
 from bilevel.atomic import atomic_path
-from bilevel.operators import Dense, LowRank, Sparse, Toeplitz
+from bilevel.operators import Dense, LowRank, Semiseparable, Sparse, Toeplitz
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,16 @@ class Dataset:
     Q: Any = None  # For the outer function `quadratic`.
     test_A: Any = None
     test_b: Vector | None = None
+    anchor: Vector | None = None  # For the outer function `distance`.
 
 
 # The attributes from which each structured operator can be built again, in order.
-PARTS: dict[type, tuple[str, ...]] = {LowRank: ("left", "right"), Toeplitz: ("column", "row")}
+PARTS: dict[type, tuple[str, ...]] = {
+    Dense: ("matrix",),
+    LowRank: ("left", "right"),
+    Semiseparable: ("early", "late", "diagonal"),
+    Toeplitz: ("column", "row"),
+}
 
 
 def save_instance(path: str | Path, entry: dict[str, Any], dataset: Dataset) -> None:
@@ -53,9 +59,8 @@ def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
 def _taken_apart(value: Any) -> tuple[str, list[Any]]:
     if type(value) in PARTS:
         return type(value).__name__, [getattr(value, name) for name in PARTS[type(value)]]
-    if isinstance(value, Dense):
-        return "Dense", [value.matrix]
-    value = value.matrix if isinstance(value, Sparse) else value
+    if isinstance(value, Sparse):
+        return "Sparse", _taken_apart(value.matrix)[1]
     if sparse.issparse(value):
         rows = sparse.csr_array(value)
         return "sparse", [rows.data, rows.indices, rows.indptr, rows.shape]
@@ -63,8 +68,10 @@ def _taken_apart(value: Any) -> tuple[str, list[Any]]:
 
 
 def _put_together(kind: str, parts: list[Any]) -> Any:
+    if kind == "Sparse":
+        return Sparse(_put_together("sparse", parts))
     if kind == "sparse":
         return sparse.csr_array(tuple(parts[:3]), shape=tuple(parts[3]))
     if kind == "array":
         return parts[0]
-    return {operator.__name__: operator for operator in (*PARTS, Dense)}[kind](*parts)
+    return {operator.__name__: operator for operator in PARTS}[kind](*parts)

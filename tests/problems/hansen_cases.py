@@ -6,7 +6,13 @@ import numpy as np
 
 from bilevel import regtools
 
-CASES = {name: partial(getattr(regtools, name)) for name in ("baart", "foxgood", "phillips")}
+PLAIN = "baart", "foxgood", "phillips", "shaw", "spikes", "ursell", "wing"
+VARIANTS = {"deriv2": (1, 2, 3), "gravity": (1, 2, 3), "heat": (1, 5), "i_laplace": (1, 2, 3, 4)}
+CASES = {name: getattr(regtools, name) for name in PLAIN} | {
+    f"{name}.{k}": partial(getattr(regtools, name), **{"kappa" if name == "heat" else "example": k})
+    for name, variants in VARIANTS.items()
+    for k in variants
+}
 
 
 def error(found, expected):

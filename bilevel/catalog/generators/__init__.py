@@ -4,6 +4,7 @@ A module `NAME` defines `NAME(n, seed, **options) -> Dataset`, with a default fo
 """
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
@@ -34,7 +35,9 @@ def generate(entry: Mapping[str, Any]) -> Dataset:
     name, options = entry["generator"], entry.get("options", {})
     generator = find(name, options)
     if name in HANSEN:
-        return Dataset(*generator(entry["n"], structured=entry["structure"], **options))
+        # n counts the unknowns, but blur takes the side of its image.
+        n = round(math.sqrt(entry["n"])) if name == "blur" else entry["n"]
+        return Dataset(*generator(n, structured=entry["structure"], **options))
     size = {"n": entry["n"]} if "n" in entry else {}
     dataset: Dataset = generator(**size, seed=entry["seed"], **options)
     return dataset
