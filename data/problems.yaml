@@ -21,3 +21,237 @@ well-scaled:
   n: 20
   domain: "ball:1.25"
   start: random
+
+# The rest of Hansen's set. At n = 1000 each radius is somewhat above the norm of the true signal,
+# and each noise is about 1% of the root mean square of b. Both of these sizes change with n.
+shaw-ball:
+  description: One-dimensional image restoration
+  generator: shaw
+  noise: 0.02
+  outer: sobolev
+  domain: "ball:40"
+deriv2-ball:
+  description: The second derivative, which is linear
+  generator: deriv2
+  noise: 1.5e-5
+  outer: sobolev
+  domain: "ball:0.7"
+deriv2-2-ball:
+  description: The second derivative, which is exponential
+  generator: deriv2
+  options: {example: 2}
+  noise: 5.0e-5
+  outer: sobolev
+  domain: "ball:2"
+deriv2-3-ball:
+  description: The second derivative, which is a tent
+  generator: deriv2
+  options: {example: 3}
+  noise: 1.0e-5
+  outer: sobolev
+  domain: "ball:0.35"
+gravity-ball:
+  description: Gravity surveying of a smooth density
+  generator: gravity
+  noise: 0.05
+  outer: sobolev
+  domain: "ball:30"
+gravity-2-ball:
+  description: Gravity surveying of a piecewise linear density
+  generator: gravity
+  options: {example: 2}
+  noise: 0.08
+  outer: sobolev
+  domain: "ball:50"
+gravity-3-ball:
+  description: Gravity surveying of a density with a jump
+  generator: gravity
+  options: {example: 3}
+  noise: 0.08
+  outer: sobolev
+  domain: "ball:50"
+heat-ball:
+  description: The inverse heat equation, ill-conditioned
+  generator: heat
+  noise: 5.0e-4
+  outer: sobolev
+  domain: "ball:10"
+heat-5-ball:
+  description: The inverse heat equation, mildly conditioned
+  generator: heat
+  options: {kappa: 5}
+  noise: 1.5e-3
+  outer: sobolev
+  domain: "ball:10"
+i_laplace-ball:
+  description: The inverse Laplace transform of a decay
+  generator: i_laplace
+  noise: 0.004
+  outer: sobolev
+  domain: "ball:5"
+i_laplace-2-ball:
+  description: The inverse Laplace transform of a rise to 1
+  generator: i_laplace
+  options: {example: 2}
+  noise: 0.04
+  outer: sobolev
+  domain: "ball:40"
+i_laplace-3-ball:
+  description: The inverse Laplace transform of a hump
+  generator: i_laplace
+  options: {example: 3}
+  noise: 0.015
+  outer: sobolev
+  domain: "ball:13"
+i_laplace-4-ball:
+  description: The inverse Laplace transform of a step
+  generator: i_laplace
+  options: {example: 4}
+  noise: 0.04
+  outer: sobolev
+  domain: "ball:40"
+spikes-ball:
+  description: Five spikes on a step
+  generator: spikes
+  noise: 0.75
+  outer: sobolev
+  domain: "ball:50"
+ursell-ball:
+  description: An equation with no solution, so the radius is arbitrary
+  generator: ursell
+  noise: 3.0e-4
+  outer: sobolev
+  domain: "ball:10"
+wing-ball:
+  description: A signal with two jumps
+  generator: wing
+  noise: 5.0e-5
+  outer: sobolev
+  domain: "ball:0.7"
+blur-ball:
+  description: Deblurring a square image of about n pixels
+  generator: blur
+  noise: 0.01
+  outer: sobolev
+  domain: "ball:45"
+
+# Large inner solution sets. Each start is away from zero, so that a method which ignores the outer
+# function ends far above the bilevel optimum. Noise leaves a residual where the rank is deficient.
+underdetermined-weighted:
+  description: 50 consistent equations in 200 unknowns, least weighted norm
+  generator: rank_deficient
+  n: 200
+  options: {rows: 50, rank: 50, condition: 10}
+  outer: weighted_norm
+  domain: "ball:5"
+  start: "random:3"
+underdetermined-l1:
+  description: 50 consistent equations in 200 unknowns, least l1 norm
+  generator: rank_deficient
+  n: 200
+  options: {rows: 50, rank: 50, condition: 10}
+  outer: l1
+  domain: "ball:5"
+  start: "random:3"
+underdetermined-elastic:
+  description: 50 consistent equations in 200 unknowns, least elastic net
+  generator: rank_deficient
+  n: 200
+  options: {rows: 50, rank: 50, condition: 10}
+  outer: "elastic_net:1,5"
+  domain: "ball:5"
+  start: "random:3"
+underdetermined-reals:
+  description: 50 consistent equations in 200 unknowns, on the whole space
+  generator: rank_deficient
+  n: 200
+  options: {rows: 50, rank: 50, condition: 10}
+  outer: weighted_norm
+  domain: reals
+  start: "random:3"
+rank-deficient-weighted:
+  description: 150 inconsistent equations of rank 40 in 100 unknowns, least weighted norm
+  generator: rank_deficient
+  n: 100
+  options: {rows: 150, rank: 40, condition: 30}
+  noise: 0.01
+  outer: weighted_norm
+  domain: "ball:5"
+  start: "random:3"
+rank-deficient-l1:
+  description: 150 inconsistent equations of rank 40 in 100 unknowns, least l1 norm
+  generator: rank_deficient
+  n: 100
+  options: {rows: 150, rank: 40, condition: 30}
+  noise: 0.01
+  outer: l1
+  domain: "ball:5"
+  start: "random:3"
+rank-deficient-elastic:
+  description: 150 inconsistent equations of rank 40 in 100 unknowns, least elastic net
+  generator: rank_deficient
+  n: 100
+  options: {rows: 150, rank: 40, condition: 30}
+  noise: 0.01
+  outer: "elastic_net:1,5"
+  domain: "ball:5"
+  start: "random:3"
+rank-deficient-box:
+  description: 150 inconsistent equations of rank 40 in 100 unknowns, on a box
+  generator: rank_deficient
+  n: 100
+  options: {rows: 150, rank: 40, condition: 30}
+  noise: 0.01
+  outer: squared_norm
+  domain: "box:-0.5,0.5"
+  start: "random:3"
+portfolio:
+  description: The minimum-variance portfolio nearest a given one, in a synthetic market
+  generator: portfolio
+  n: 100
+  inner: quadratic
+  outer: distance
+  domain: simplex
+  start: "random:1"
+nesterov:
+  description: Nesterov's worst-case quadratic in 100 variables, beside 100 free ones
+  generator: nesterov
+  n: 200
+  domain: "ball:15"
+  start: "random:10"
+breast-cancer-norm:
+  description: Logistic regression on 40 collinear features of rank 9, least norm
+  generator: breast_cancer
+  n: 40
+  inner: logistic
+  outer: squared_norm
+  domain: "ball:15"
+  start: "random:8"
+breast-cancer-l1:
+  description: Logistic regression on 40 collinear features of rank 9, least l1 norm
+  generator: breast_cancer
+  n: 40
+  inner: logistic
+  outer: l1
+  domain: "ball:15"
+  start: "random:8"
+imdb-small-hinge:
+  description: Hinge loss on 500 reviews, which the words separate
+  generator: imdb
+  n: 500
+  options: {min_df: 5}
+  inner: hinge
+  outer: "elastic_net:1,0.1"
+  domain: "ball:250"
+  start: "random:50"
+# On separable data the logistic loss has one minimiser, on the sphere. Here only the sets of
+# near-minimisers are large, so judge a method by the frontier and not by the bilevel optimum.
+imdb-small-logistic:
+  description: Logistic loss on 500 reviews, which the words separate
+  generator: imdb
+  n: 500
+  options: {min_df: 5}
+  inner: logistic
+  outer: "elastic_net:1,0.1"
+  domain: "ball:250"
+  start: "random:50"

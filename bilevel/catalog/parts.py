@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Vector, norm
+from bilevel.arrays import Vector, as_number, norm
 from bilevel.catalog.dataset import Dataset
 from bilevel.domains import Ball, Box, Domain, L1Ball, NonNegative, Reals, Simplex
 from bilevel.errors import InputError, unknown
@@ -54,12 +54,27 @@ def _quadratic(dataset: Dataset) -> Objective:
     return Quadratic(dataset.Q)
 
 
+def _weighted_norm(dataset: Dataset, spread: float = 10.0) -> Objective:
+    """Σ w_i x_i²/2, with weights that rise geometrically from 1 to `spread`."""
+    weights = np.geomspace(1, as_number("spread", spread, positive=True), dataset.A.shape[1])
+    return Quadratic(sparse.diags_array(weights))
+
+
+def _distance(dataset: Dataset) -> Objective:
+    """‖x − anchor‖²/2."""
+    if dataset.anchor is None:
+        raise InputError("the outer function distance needs a generator that gives an anchor")
+    return LeastSquares(sparse.eye_array(len(dataset.anchor)), dataset.anchor)
+
+
 OUTERS: dict[str, Callable[..., Objective]] = {
     "squared_norm": lambda _: SquaredNorm(),
     "l1": lambda _: L1(),
     "elastic_net": lambda _, l1=1.0, l2=0.1: ElasticNet(l1, l2),
     "sobolev": _sobolev,
+    "weighted_norm": _weighted_norm,
     "quadratic": _quadratic,
+    "distance": _distance,
 }
 DOMAINS: dict[str, Callable[..., Domain]] = {
     "reals": Reals,

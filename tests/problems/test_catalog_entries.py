@@ -1,0 +1,130 @@
+"""The shipped entries have the properties that the catalog claims for them."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from scipy import linalg, optimize
+
+from bilevel import InputError, load_problem
+from bilevel.catalog.assembly import assemble
+from bilevel.catalog.data import dataset_of
+from bilevel.catalog.dataset import load_instance, save_instance
+from bilevel.catalog.entries import catalog, resolve
+from bilevel.catalog.generators import HANSEN
+
+CATALOG = catalog()
+INVERSE = [name for name, e in CATALOG.items() if e["generator"] in HANSEN and "noise" in e]
+# The text problems take seconds to load.
+WIDE = [
+    name
+    for name, entry in CATALOG.items()
+    if entry.get("start", "").startswith("random:") and entry["generator"] != "imdb"
+]
+
+
+def entry_of(name, **overrides):
+    return resolve(name, CATALOG[name], overrides)
+
+
+def test_every_entry_is_valid():
+    assert len([entry_of(name) for name in CATALOG]) > 25
+    assert len(WIDE) >= 10
+    assert {entry["generator"] for entry in CATALOG.values()} >= set(HANSEN)
+
+
+@pytest.mark.parametrize("name", INVERSE)
+def test_radius_and_noise_suit_the_data(name):
+    clean = dataset_of(entry_of(name, noise=0))
+    assert 0.008 < CATALOG[name]["noise"] / np.sqrt(np.mean(clean.b**2)) < 0.012
+    if clean.truth is not None:
+        assert 1.1 < load_problem(name).domain.radius / np.linalg.norm(clean.truth) < 1.3
+
+
+def test_n_counts_the_pixels_of_blur():
+    assert load_problem("blur-ball").dimension == 32 * 32
+    assert load_problem("blur-ball", n=100).dimension == 10 * 10
+
+
+def ignore_outer(problem):
+    """FISTA on the inner function, from the start."""
+    x = y = problem.start
+    for k in range(2000):
+        step = problem.domain.project(y - problem.inner.gradient(y) / problem.inner.smoothness)
+        x, y = step, step + k / (k + 3) * (step - x)
+    return x
+
+
+def bilevel_solution(entry, dataset, minimiser):
+    """The inner minimisers are the feasible points with the same Ax. A ball is left out."""
+    x = cp.Variable(len(minimiser))
+    outer = {
+        "squared_norm": lambda: cp.sum_squares(x) / 2,
+        "weighted_norm": lambda: np.logspace(0, 1, x.size) @ x**2 / 2,
+        "l1": lambda: cp.norm1(x),
+        "elastic_net:1,5": lambda: cp.norm1(x) + 5 * cp.sum_squares(x) / 2,
+        "distance": lambda: cp.sum_squares(x - dataset.anchor) / 2,
+    }[entry["outer"]]()
+    row_space = linalg.orth((dataset.A @ np.eye(x.size)).T, rcond=1e-10).T
+    assert len(row_space) <= x.size / 2
+    limits = {"simplex": [x >= 0, cp.sum(x) == 1], "box:-0.5,0.5": [cp.abs(x) <= 0.5]}
+    constraints = [row_space @ (x - minimiser) == 0, *limits.get(entry["domain"], [])]
+    value = cp.Problem(cp.Minimize(outer), constraints).solve(cp.CLARABEL)
+    return x.value, value
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("name", WIDE)
+def test_ignoring_the_outer_function_fails(name, seed):
+    entry = entry_of(name, seed=seed)
+    dataset = dataset_of(entry)
+    problem = assemble(entry, dataset)
+    end = ignore_outer(problem)
+    slopes = [np.linalg.norm(problem.inner.gradient(x)) for x in (end, problem.start)]
+    assert slopes[0] < 1e-4 * slopes[1]
+    solution, value = bilevel_solution(entry, dataset, end)
+    assert problem.domain.project(solution) == pytest.approx(solution, abs=1e-6)
+    assert problem.outer(solution) == pytest.approx(value, rel=1e-6)
+    assert problem.outer(end) > 1.5 * value
+
+
+@pytest.mark.parametrize("name", WIDE)
+def test_the_seed_alone_decides_an_instance(name, tmp_path):
+    entry = entry_of(name, seed=3)
+    save_instance(tmp_path / "instance.npz", entry, dataset_of(entry))
+    stored = assemble(*load_instance(tmp_path / "instance.npz"))
+    same, other = (load_problem(name, seed=seed) for seed in (3, 4))
+    values = [(p.inner(p.start), p.outer(p.start)) for p in (stored, same, other)]
+    assert values[0] == values[1] != values[2]
+
+
+def test_nesterov_has_its_known_matrix_and_optimum():
+    dataset = dataset_of(entry_of("nesterov", n=9, options={"chain": 4}))
+    A = dataset.A.toarray()
+    assert np.array_equal(A.T @ A, np.pad(linalg.toeplitz([2, -1, 0, 0]), (0, 5)))
+    assert dataset.truth == pytest.approx(np.linalg.pinv(A) @ dataset.b)
+    assert np.sum((A @ dataset.truth - dataset.b) ** 2) == pytest.approx(1 / 5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_hyperplane_separates_the_cancer_cases(seed):
+    dataset = dataset_of(entry_of("breast-cancer-norm", seed=seed))
+    margins = dataset.b[:, None] * dataset.A
+    # By Stiemke's lemma, positive weights that cancel the rows rule out even weak separation.
+    weights = optimize.linprog(np.ones(250), A_eq=margins.T, b_eq=np.zeros(40), bounds=(1, None))
+    assert weights.success
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "message"),
+    [
+        ("nesterov", {"options": {"chain": 201}}, "chain must be at most"),
+        ("nesterov", {"outer": "distance"}, "needs a generator that gives an anchor"),
+        ("nesterov", {"outer": "weighted_norm:0"}, "spread must be positive"),
+        ("portfolio", {"options": {"factors": 0}}, "factors must be a whole number"),
+        ("breast-cancer-l1", {"n": 8}, "n must be a whole number of at least 9"),
+        ("breast-cancer-l1", {"options": {"rows": 569}}, "rows must be below"),
+    ],
+)
+def test_bad_setting_is_named(name, overrides, message):
+    with pytest.raises(InputError, match=message):
+        load_problem(name, **overrides)
