@@ -24,7 +24,8 @@ def ceiling(lagrangian: Lagrangian, inner: Bracket, points: list[Point]) -> floa
     if isinstance(term, Squares) and isinstance(domain, Ball | Box | Reals) and is_factorable(term):
         fits = _exact_fits(term, [point.x for point in points])
         balls += [ball for ball in fits if _fits_inside(domain, *ball)]
-    return min((_greatest(lagrangian, *ball) for ball in balls), default=math.inf)
+    bounds = (_greatest(lagrangian, *ball) for ball in balls)
+    return min(filter(math.isfinite, bounds), default=math.inf)
 
 
 def _on_sphere(

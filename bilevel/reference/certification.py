@@ -1,6 +1,7 @@
 """From a problem to its reference."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +18,7 @@ from bilevel.reference.frontier import Bracket, Frontier, Pair
 from bilevel.reference.lagrangian import Lagrangian
 from bilevel.reference.optimum import optimum
 from bilevel.reference.reference import Reference
+from bilevel.reference.solvers.cholesky import DENSE_ORDER
 from bilevel.reference.sweep import Sweep
 from bilevel.reference.terms import term_of
 
@@ -36,7 +38,7 @@ def _trace(
     problem: Problem, inner: Bracket, start: Pair, minimiser: Vector
 ) -> tuple[Frontier, str]:
     lagrangian = Lagrangian(
-        term_of(problem.inner), term_of(problem.outer), problem.domain, problem.start.copy()
+        term_of(problem.inner), term_of(problem.outer), problem.domain, problem.start
     )
     # The two ends of the curve minimise one function each.
     least, free = optimum(lagrangian.outer, problem.domain, problem.start)
@@ -52,9 +54,10 @@ def _trace(
             problem.domain, Ball
         )
         sweep.refine(1e-3 if inverse_problem else 1e-2)
-        sweep.approach(1e-6 if problem.dimension <= 1500 else 1e-3)
+        sweep.approach(1e-6 if problem.dimension <= DENSE_ORDER else 1e-3)
         frontier, ends = sweep.frontier, ends + sweep.found[-4:]
-    frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends))
+    with suppress(ArithmeticError, ValueError):
+        frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends))
     levels = np.array([level for level, _ in frontier.points])
     if (frontier.lower(levels) > frontier.upper(levels)).any():
         return Frontier(), notes.CONTRADICTION

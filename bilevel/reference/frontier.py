@@ -38,6 +38,7 @@ class Frontier:
         kept = tuple((multiplier, -value) for multiplier, value in flipped)
         return Frontier(kept, tuple(hull[: lowest + 1]), self.ceiling)
 
+    @np.errstate(over="ignore")  # At a huge level a steep line is at -inf.
     def lower(self, levels: Vector) -> Vector:
         """The highest line."""
         multipliers, values = _columns(self.lines)

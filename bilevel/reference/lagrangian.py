@@ -40,7 +40,10 @@ class Lagrangian:
 
     def point(self, x: Vector) -> Point:
         x = feasible(self.domain, x)
-        return Point(x, self.inner.upper(x), self.outer.upper(x))
+        try:
+            return Point(x, self.inner.upper(x), self.outer.upper(x))
+        except (ArithmeticError, ValueError):  # A user's logarithm at the boundary, say.
+            return Point(x, math.inf, math.inf)
 
     def points(self, guess: Guess) -> Iterator[Point]:
         point = self.point(guess.x)

@@ -38,9 +38,8 @@ def _on_frontier(inner: Bracket, frontier: Frontier, unit: float) -> str:
     # With no gap to measure by, the outer minimiser solves the inner problem and Φ is flat.
     unit = unit or abs(inner.upper) or 1.0
     gaps = unit * probes(frontier, inner.upper, unit, CORE)
-    loose = gaps[
-        widths(frontier, inner.lower + gaps, inner.upper + gaps, inner.upper) > LOOSE_FRONTIER
-    ]
+    low, high = inner.lower + gaps, inner.upper + gaps
+    loose = gaps[widths(frontier, low, high, inner.upper, 1e-3) > LOOSE_FRONTIER]
     if not loose.size:
         return ""
     return (

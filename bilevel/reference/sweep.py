@@ -41,7 +41,7 @@ class Sweep:
             allowed = accuracy * np.where(gaps < CORE[0], LENIENCE, 1.0)
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
-            loose = widths(self.frontier, levels, levels, self.base) > 0.95 * allowed
+            loose = widths(self.frontier, levels, levels, self.base, 1e-5) > 0.95 * allowed
             open_ = np.flatnonzero(loose & (gaps < edge))
             if not open_.size:
                 return
@@ -65,7 +65,7 @@ class Sweep:
         levels, values = np.array(self.frontier.points).T
         right = int(np.searchsorted(levels, level))
         # Across the whole range φ changes by about its size at the start, or else by about 1.
-        first = (abs(self.lagrangian.outer.function(self.lagrangian.start)) or 1.0) / self.unit
+        first = (abs(self.lagrangian.outer.function(self.lagrangian.start.copy())) or 1) / self.unit
         limit = STRIDE * max(self.tried, default=first / STRIDE)
         if not 0 < right < len(levels):
             return limit if right == 0 else min(self.tried, default=first) / STRIDE
@@ -97,11 +97,14 @@ def probes(frontier: Frontier, base: float, unit: float, span: tuple[float, floa
     return np.unique(gaps[(span[0] <= gaps) & (gaps <= span[1])])
 
 
-def widths(frontier: Frontier, low: Vector, high: Vector, base: float) -> Vector:
-    """Relative widths of the brackets at levels that are known to lie between low and high."""
+def widths(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
+    """Relative widths of the brackets at levels that are known to lie between low and high.
+
+    Where Φ reaches 0 no relative width can be small. So a value counts as at least the share
+    `small` of that at half the gap.
+    """
     lower, upper = frontier.lower(high), frontier.upper(low)
-    # Where Φ reaches 0 no relative width can be small, so the value further left sets a floor.
     left, end = frontier.upper((base + high) / 2), frontier.lower(np.array([base]))
-    floor = np.maximum(1e-5 * np.minimum(np.abs(left), np.abs(end)), 1e-12 * np.abs(end))
+    floor = np.maximum(small * np.minimum(np.abs(left), np.abs(end)), 1e-12 * np.abs(end))
     scale = np.maximum(np.minimum(np.abs(lower), np.abs(upper)), floor)
     return np.where(upper - lower <= 1e-20, 0.0, np.nan_to_num((upper - lower) / scale, nan=np.inf))

@@ -38,17 +38,26 @@ def guesses_alone(lagrangian: Lagrangian) -> Iterator[Guess]:
     yield Guess(lagrangian.start)
     yield Guess(np.zeros(size))
     if isinstance(inner, Squares):
-        if isinstance(domain, Ball | Reals):
-            yield from least_squares.on_ball(inner, domain._reach(size))
-            return
-        lower, upper = limits(domain, size)
-        orthant = not domain.bounded and (lower == 0).all() and (upper == np.inf).all()
-        if orthant and least_squares.is_factorable(inner):
-            yield from least_squares.on_orthant(inner)
-    guesses = solver_for(lagrangian)(1.0)
-    if isinstance(inner, Margins) and isinstance(domain, Reals) and size <= DENSE_ORDER:
-        guesses = (_balanced(inner, guess) for guess in guesses)
-    yield from guesses
+        yield from _fits(lagrangian, inner)
+    elif isinstance(inner, Margins) and isinstance(domain, Reals) and size <= DENSE_ORDER:
+        yield from (_balanced(inner, guess) for guess in solver_for(lagrangian)(1.0))
+    else:
+        yield from solver_for(lagrangian)(1.0)
+
+
+def _fits(lagrangian: Lagrangian, squares: Squares) -> Iterator[Guess]:
+    domain, size = lagrangian.domain, len(lagrangian.start)
+    lower, upper = limits(domain, size)
+    orthant = not domain.bounded and (lower == 0).all() and (upper == np.inf).all()
+    factorable = least_squares.is_factorable(squares)
+    if isinstance(domain, Ball | Reals):
+        yield from least_squares.on_ball(squares, domain._reach(size))
+    else:
+        if orthant and factorable:
+            yield from least_squares.on_orthant(squares)
+        yield from solver_for(lagrangian)(1.0)
+    if factorable and not isinstance(domain, Reals):
+        yield least_squares.free_fit(squares)  # The sharpest dual point, if no constraint binds.
 
 
 def _balanced(loss: Margins, guess: Guess) -> Guess:

@@ -28,7 +28,14 @@ def on_ball(term: Squares, radius: float) -> Iterator[Guess]:
     elif radius < np.inf:
         yield Guess(_trust_region(operator.toarray(), target, radius))
     else:
-        yield _refit(term, np.arange(operator.shape[1]))
+        yield free_fit(term)
+        # If A is ill-posed that fit is so long that rounding spoils it, and a damped one is better.
+        yield Guess(_trust_region(operator.toarray(), target, 1e6 * norm(target) / operator.norm))
+
+
+def free_fit(term: Squares) -> Guess:
+    """The solution on the whole space."""
+    return _refit(term, np.arange(term.A.shape[1]))
 
 
 def on_orthant(term: Squares) -> Iterator[Guess]:
