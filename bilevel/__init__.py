@@ -3,6 +3,7 @@
 from bilevel import online, regtools
 from bilevel.arrays import Vector
 from bilevel.catalog import load_problem
+from bilevel.composite import Composite, composite_outer, momenta, natural_weight, project_with_cut
 from bilevel.description import Method, Step, method
 from bilevel.domains import Ball, Box, L1Ball, NonNegative, Reals, Simplex
 from bilevel.driver import solve
@@ -40,6 +41,7 @@ __all__ = [
     "Ball",
     "Between",
     "Box",
+    "Composite",
     "ElasticNet",
     "Function",
     "Hinge",
@@ -64,6 +66,7 @@ __all__ = [
     "Vector",
     "bounded_domain",
     "certify",
+    "composite_outer",
     "differentiable_inner",
     "differentiable_outer",
     "growing",
@@ -72,8 +75,11 @@ __all__ = [
     "log_grid",
     "method",
     "methods",
+    "momenta",
     "natural_step",
+    "natural_weight",
     "online",
+    "project_with_cut",
     "quadratic_outer",
     "regtools",
     "rounding_slack",
