@@ -7,7 +7,8 @@ results: results
 patience: 60
 
 # Every method that is found takes part in the paper's figures and tables, but for these.
-leave_out: []
+leave_out: [helou_simoes, bi_sg, fbi_pg, fast_diagonal, adabim, r_apm, pb_apg, agm_bio, fc_bio,
+  ir_cg, inner_only]
 
 # Further contenders: a method under other parameters.
 variants:

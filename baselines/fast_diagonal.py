@@ -1,0 +1,44 @@
+"""Boţ, Chenchene, Csetnek and Hulett, arXiv:2505.14389, Algorithm 2 (2025).
+
+The rule and δ agree with the authors' code, which has no smooth outer term. That term's part in
+the step is ours, and so is the default of c: the authors take 10 and 100, in absolute units.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Annotated
+
+from bilevel import (
+    Between,
+    Composite,
+    Positive,
+    Problem,
+    Vector,
+    composite_outer,
+    log_grid,
+    method,
+    natural_weight,
+    smooth_inner,
+)
+
+
+@method(
+    label="Fast diagonal",
+    rates="k^(-1.9) inner",
+    needs=[smooth_inner, composite_outer],
+    tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
+)
+def fast_diagonal(
+    problem: Problem, *, weight: Positive = 10.0, decay: Annotated[float, Between(1, 2)] = 1.9
+) -> Iterator[Vector]:
+    """Proximal gradient steps with inertia on η + s_k φ, with s_k = c(k + 2)^(−δ).
+
+    c is `weight` times the natural weight, and δ is `decay`.
+    """
+    composite, factor = Composite(problem), weight * natural_weight(problem)
+    step = 0.95 / (problem.inner.smoothness + factor * 2**-decay * composite.smoothness)
+    x = previous = problem.start
+    for k in count():
+        y = x + (1 - 4 / (k + 2)) * (x - previous)
+        previous, x = x, composite.step(y, factor * (k + 2) ** -decay, step)
+        yield x
