@@ -1,7 +1,8 @@
 """generate problem → certify → one job per problem and method → figures, tables and report.
 
-`snakemake all` makes everything, and `snakemake tune` chooses the parameters for text again.
-The first input of every job is its ticket: see bilevel/workflow/tickets.py.
+`snakemake all` reproduces the paper, `snakemake league` compares the field, and `snakemake tune`
+chooses the parameters for text again. The first input of every job is its ticket, which says
+what to do and decides whether to do it again: see bilevel/workflow/tickets.py.
 """
 
 import sys
@@ -13,27 +14,43 @@ from bilevel.workflow.study import Study
 configfile: ROOT / "config" / "config.yaml"
 
 
-# Each is a module of paper_figures, listed with the experiments that it shows.
-FIGURES = {
-    "figure1": ["inverse"],
-    "figure1_orthant": ["inverse"],
-    "figure1_time": ["inverse"],
-    "reconstructions": ["inverse"],
-    "figure2": ["text"],
-    "figure3": ["slater"],
-    "rates": ["rates"],
-    "bounds": ["bounds"],
-}
-TABLES = {
-    "claims": ["slater", "rates", "bounds"],
-    "table8": ["slater"],
-    "inverse_problems": ["inverse"],
-    "noise": ["noise"],
-    "text_classification": ["text"],
-    "methods": [],
-}
+study = Study.or_exit(config)
 
-study = Study.or_exit(config, FIGURES, TABLES)
+# Each figure and table is a module of paper_figures, listed with the experiments that it shows.
+PAPER = study.publish(
+    "report",
+    figures={
+        "figures/figure1": ["inverse"],
+        "figures/figure1_orthant": ["inverse"],
+        "figures/figure1_time": ["inverse"],
+        "figures/reconstructions": ["inverse"],
+        "figures/figure2": ["text"],
+        "figures/figure3": ["slater"],
+        "figures/frontier": ["inverse", "text"],
+        "figures/rates": ["rates"],
+        "figures/bounds": ["bounds"],
+    },
+    tables={
+        "tables/claims": ["slater", "rates", "bounds"],
+        "tables/table8": ["slater"],
+        "tables/inverse_problems": ["inverse"],
+        "tables/noise": ["noise"],
+        "tables/text_classification": ["text"],
+        "tables/methods": [],
+    },
+)
+LEAGUE = study.publish(
+    "league/report",
+    figures={
+        f"league/{name}": ["league", "scores"]
+        for name in ["heatmap", "performance_calls", "performance_time", "data_calls", "data_time"]
+    },
+    tables={
+        f"league/{name}": ["league", "scores"]
+        for name in ["standings", "sensitivity", "problems", "leaderboard", "parameters"]
+    },
+)
+
 RESULTS = str(study.results)
 PATIENCE = study.config["patience"]
 JOB = "{sys.executable:q} -m bilevel.workflow {input[0]:q} {PATIENCE} > {log:q} 2>&1"
@@ -45,10 +62,12 @@ def planned(rule, name=None):
 
 
 rule all:
-    input:
-        expand(RESULTS + "/figures/{name}.{kind}", name=FIGURES, kind=["pdf", "png"]),
-        expand(RESULTS + "/tables/{name}.{kind}", name=TABLES, kind=["csv", "md", "tex"]),
-        RESULTS + "/report.html",
+    input: PAPER
+    localrule: True
+
+
+rule league:
+    input: LEAGUE
     localrule: True
 
 
@@ -99,9 +118,33 @@ rule describe:
     shell: JOB
 
 
+rule play:
+    input: planned("play")
+    output:
+        RESULTS + "/league/runs/{name}/tuning.json",
+        expand(
+            RESULTS + "/league/runs/{{name}}/{kind}-{seed}.parquet",
+            kind=["default", "tuned"],
+            seed=study.config["league"]["seeds"],
+        ),
+    log: RESULTS + "/logs/play/{name}.log"
+    threads: 1
+    resources: mem_mb=1500, runtime=30
+    shell: JOB
+
+
+rule score:
+    input: planned("score", "scores")
+    output: RESULTS + "/league/scores.parquet"
+    log: RESULTS + "/logs/score.log"
+    threads: 1
+    resources: mem_mb=1000, runtime=10
+    shell: JOB
+
+
 rule figure:
     input: planned("figure")
-    output: multiext(RESULTS + "/figures/{name}", ".pdf", ".png")
+    output: multiext(RESULTS + "/{name}", ".pdf", ".png")
     log: RESULTS + "/logs/figure/{name}.log"
     threads: 1
     resources: mem_mb=1000, runtime=10
@@ -110,7 +153,7 @@ rule figure:
 
 rule table:
     input: planned("table")
-    output: multiext(RESULTS + "/tables/{name}", ".csv", ".md", ".tex")
+    output: multiext(RESULTS + "/{name}", ".csv", ".md", ".tex")
     log: RESULTS + "/logs/table/{name}.log"
     threads: 1
     resources: mem_mb=1000, runtime=10
@@ -118,9 +161,9 @@ rule table:
 
 
 rule page:
-    input: planned("report", "report")
-    output: RESULTS + "/report.html"
-    log: RESULTS + "/logs/report.log"
+    input: planned("report")
+    output: RESULTS + "/{name}.html"
+    log: RESULTS + "/logs/page/{name}.log"
     threads: 1
     resources: mem_mb=1000, runtime=10
     shell: DRAW
@@ -146,8 +189,9 @@ rule tune:
 rule forget_failures:
     localrule: True
     run:
-        for path, _ in study.failures():
-            path.unlink()
+        for files, _ in study.failures():
+            for file in files:
+                file.unlink()
 
 
 onsuccess:

@@ -5,14 +5,27 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Annotated
 
-from bilevel import Between, Positive, Problem, Step, bounded_domain, log_grid, method, natural_step
+from bilevel import (
+    Between,
+    Positive,
+    Problem,
+    Step,
+    bounded_domain,
+    log_grid,
+    method,
+    natural_step,
+    natural_weight,
+)
 
 
 @method(
     label="a-IRG",
     rates="k^(-1/4) inner and outer",
     needs=[bounded_domain],
-    tune={"scale": log_grid(1e-1, 1e2), "weight": log_grid(1e-3, 1e0)},
+    tune={
+        "scale": log_grid(1e-1, 1e2),
+        "weight": log_grid(1e-3, 1e0, unit=lambda p: min(natural_weight(p), 1)),
+    },
 )
 def a_irg(
     problem: Problem,

@@ -17,6 +17,7 @@ from bilevel import (
     log_grid,
     method,
     natural_step,
+    natural_weight,
     strongly_convex_outer,
 )
 
@@ -25,7 +26,10 @@ from bilevel import (
     label="IR-IG",
     rates="k^(-0.4) inner",
     needs=[bounded_domain, strongly_convex_outer],
-    tune={"scale": log_grid(1e-1, 1e2), "weight": log_grid(1e-3, 1e0)},
+    tune={
+        "scale": log_grid(1e-1, 1e2),
+        "weight": log_grid(1e-3, 1e0, unit=lambda p: min(natural_weight(p), 1)),
+    },
 )
 def ir_ig(
     problem: Problem,

@@ -33,7 +33,7 @@ from bilevel import (
         quadratic_outer,
         strongly_convex_outer,
     ],
-    tune={"scale": log_grid(1e0, 1e2)},
+    tune={"scale": log_grid(1e-1, 1e1)},
 )
 def mng(
     problem: Problem,

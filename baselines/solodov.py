@@ -15,6 +15,7 @@ from bilevel import (
     growing,
     log_grid,
     method,
+    natural_weight,
     rounding_slack,
 )
 
@@ -22,7 +23,7 @@ from bilevel import (
 @method(
     label="Solodov",
     needs=[differentiable_inner, differentiable_outer],
-    tune={"weight": log_grid(1e-4, 1e2), "trial": log_grid(1e0, 1e2)},
+    tune={"weight": log_grid(1e-3, 1e1, unit=natural_weight), "trial": log_grid(1e0, 1e2)},
 )
 def solodov(
     problem: Problem,

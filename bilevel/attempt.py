@@ -10,7 +10,7 @@ from bilevel.driver import solve
 from bilevel.errors import NotApplicable
 from bilevel.isolation import Crashed, Heartbeat, Hung, isolated
 from bilevel.problem import Problem
-from bilevel.registry import find_method
+from bilevel.registry import find_method, sources
 from bilevel.result import Status
 from bilevel.runs import Run
 
@@ -45,6 +45,7 @@ def attempt(
         metadata |= environment.describe()
         for function in problem.inner, problem.outer:
             function._prepare()  # Here, so that its time is not mistaken for a hang.
+        sources()  # Here, so that the search is paid once and not in every child.
         try:
             return isolated(work, patience)
         except Crashed as error:

@@ -8,10 +8,11 @@ from bilevel.problem import Problem
 
 
 def natural_step(problem: Problem, weight: float = 0.0) -> float:
-    """A first step in the right units for η + weight·φ. It costs no oracle call.
+    """A first step in the right units for η + weight·φ.
 
     That is 1/L for a smooth sum, and otherwise the distance to travel over a bound on the
-    subgradients. A smooth η with a nonsmooth φ takes the smaller of the two.
+    subgradients. A smooth η with a nonsmooth φ takes the smaller of the two. It costs an
+    oracle call only for a user's function of which no constant is known.
     """
     terms = [(problem.inner, 1.0)] + ([(problem.outer, weight)] if weight else [])
     distance = travel(problem)

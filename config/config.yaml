@@ -14,7 +14,7 @@ leave_out: [helou_simoes, bi_sg, fbi_pg, fast_diagonal, adabim, r_apm, pb_apg, a
 variants:
   mng_backtracking:
     method: mng
-    label: MNG, backtracking
+    label: MNG backtracking
     parameters: {backtracking: true}
 
 inverse:
@@ -48,6 +48,7 @@ text:
   parameters: {}
   tuned: config/tuned.yaml # `snakemake tune` writes it.
   untuned: [algorithm1, algorithm2] # Shown with the theorems' steps as well.
+  fixed: [slater] # Never tuned: beside these losses, the theorems' r is negligible already.
   trials: 16 # The size of every method's grid.
   tolerance: 0.01 # The share of its best decrease of the inner value that a method may give up.
 
@@ -59,3 +60,55 @@ rates:
 bounds:
   horizons: [100, 300, 1000, 3000, 10000]
   seed: 0
+
+league:
+  classes:
+    inverse: # Hansen's ill-posed problems, started at 0.
+      - foxgood-ball
+      - baart-ball
+      - phillips-ball
+      - shaw-ball
+      - deriv2-ball
+      - deriv2-2-ball
+      - deriv2-3-ball
+      - gravity-ball
+      - gravity-2-ball
+      - gravity-3-ball
+      - heat-ball
+      - heat-5-ball
+      - i_laplace-ball
+      - i_laplace-2-ball
+      - i_laplace-3-ball
+      - i_laplace-4-ball
+      - spikes-ball
+      - ursell-ball
+      - wing-ball
+      - blur-ball
+    smooth: # Large inner solution sets, and both levels smooth.
+      - underdetermined-weighted
+      - underdetermined-reals
+      - rank-deficient-weighted
+      - rank-deficient-box
+      - portfolio
+      - nesterov
+      - breast-cancer-norm
+    sparse: # Large inner solution sets, with an ℓ1 term outside.
+      - underdetermined-l1
+      - underdetermined-elastic
+      - rank-deficient-l1
+      - rank-deficient-elastic
+      - breast-cancer-l1
+      - imdb-small-logistic
+    nonsmooth: # Neither level is smooth.
+      - imdb-small-hinge
+  n: 1000 # For Hansen's problems.
+  seeds: [1, 2, 3]
+  tuning_seed: 0
+  inner_calls: 5000
+  trials: 9 # Points of the grid. The defaults compete as well.
+  tolerances: [1e-2, 1e-4, 1e-6]
+  margin: 0.01 # The excess allowed, as a share of the frontier's scale.
+  other_margins: [0.001, 0.1]
+  control: inner_only
+  leave_out: []
+  parameters: {}

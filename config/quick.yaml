@@ -24,3 +24,14 @@ rates:
 
 bounds:
   horizons: [30, 100, 300]
+
+league:
+  classes:
+    inverse: [baart-ball]
+    smooth: [underdetermined-weighted]
+    sparse: []
+    nonsmooth: []
+  n: 64
+  seeds: [1, 2]
+  inner_calls: 300
+  trials: 2

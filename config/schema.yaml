@@ -2,6 +2,7 @@ $defs:
   count: {type: integer, minimum: 1}
   seed: {type: integer, minimum: 0}
   share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  shares: {type: array, items: {$ref: "#/$defs/share"}, uniqueItems: true}
   names: {type: array, items: {type: string}, uniqueItems: true}
   problems: {$ref: "#/$defs/names", minItems: 1}
   seeds: {type: array, items: {$ref: "#/$defs/seed"}, uniqueItems: true, minItems: 1}
@@ -53,6 +54,7 @@ properties:
       iterations: {$ref: "#/$defs/count"}
       parameters: {$ref: "#/$defs/parameters"}
       tuned: {type: string}
+      fixed: {$ref: "#/$defs/names"}
       untuned: {$ref: "#/$defs/names"}
       trials: {type: integer, minimum: 4}
       tolerance: {$ref: "#/$defs/share"}
@@ -63,6 +65,25 @@ properties:
       problem: {type: string}
       horizons: {$ref: "#/$defs/horizons"}
       fit_from: {$ref: "#/$defs/count"}
+  league:
+    type: object
+    additionalProperties: false
+    properties:
+      classes:
+        type: object
+        propertyNames: {not: {enum: [all, discriminating, method]}}
+        additionalProperties: {$ref: "#/$defs/names"}
+      n: {$ref: "#/$defs/count"}
+      seeds: {$ref: "#/$defs/seeds"}
+      tuning_seed: {$ref: "#/$defs/seed"}
+      inner_calls: {$ref: "#/$defs/count"}
+      trials: {$ref: "#/$defs/count"}
+      tolerances: {$ref: "#/$defs/shares", minItems: 1}
+      margin: {$ref: "#/$defs/share"}
+      other_margins: {$ref: "#/$defs/shares"}
+      control: {type: string}
+      leave_out: {$ref: "#/$defs/names"}
+      parameters: {$ref: "#/$defs/parameters"}
   bounds:
     type: object
     additionalProperties: false

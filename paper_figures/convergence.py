@@ -19,15 +19,13 @@ LABELS = {
 
 
 def plot(axes: Axes, outcomes: Sequence[Outcome], x: str, y: str) -> None:
-    axes.set_xscale("log")
+    axes.set(xscale="log", yscale="log" if y == "inner_gap" else "linear", ylabel=LABELS[y])
     for each in outcomes:
         if each.usable and y in each.trace:
-            # A gap that rounding has made zero has no place on a logarithmic axis.
-            values = each.trace[y].where(each.trace[y] > 0) if y == "inner_gap" else each.trace[y]
-            style.curve(axes, each.trace[x].where(each.trace[x] > 0), values, each)
-    if y == "inner_gap":
-        axes.set_yscale("log")
-    axes.set_ylabel(LABELS[y])
+            logarithmic = [x, y] if y == "inner_gap" else [x]
+            shown = each.trace[(each.trace[logarithmic] > 0).all(axis=1)]
+            if len(shown):
+                style.curve(axes, shown[x], shown[y], each)
 
 
 def grid(outcomes: Sequence[Outcome], x: str) -> Figure:

@@ -13,6 +13,7 @@ COLUMNS = {
     "outer": ".5g",
     "inner_calls": ".0f",
     "seconds": ".2f",
+    "excess": ".2e",
 }
 
 
@@ -28,5 +29,6 @@ def row(outcome: Outcome) -> dict[str, Any]:
         cells |= {name: float(value) for name, value in outcome.final.items() if name not in cells}
         calls = cells["inner_calls"]
         cells["inner_calls"] = int(calls) if calls.is_integer() else calls
+        cells["excess"] = outcome.excess
         cells["iterations"] = int(cells["iteration"])
     return cells

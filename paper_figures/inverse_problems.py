@@ -1,6 +1,7 @@
 """Where each method ends on the inverse problems.
 
 Values are those of the reported point. Oracle calls include companions and line searches.
+The excess is the outer value less the frontier's upper bound at the same inner gap, or 0.
 """
 
 from paper_figures import finals

@@ -68,6 +68,13 @@ class Outcome:
         return self.trace.iloc[-1]
 
     @property
+    def excess(self) -> float:
+        """Of the final point over the frontier's upper bound: NaN where there is no such bound."""
+        least = self.reference.excess(self.final["inner"], self.final["outer"]).lower
+        bounded = self.reference.frontier(max(self.final["inner_gap"], 0.0))[1] < math.inf
+        return least if bounded else math.nan
+
+    @property
     def caveat(self) -> str:
         """What a reader must know about this problem's gaps, if anything."""
         lower, upper = self.reference.inner

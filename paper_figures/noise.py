@@ -3,14 +3,16 @@
 Each seed draws other noise, and has its own certified optimum.
 """
 
-from statistics import median
 from typing import Any
 
+import numpy as np
+
+from paper_figures import finals
 from paper_figures.material import Material, Outcome, caveats
 from paper_figures.table import Table
 
-QUANTITIES = {"inner_gap": ".2e", "outer": ".5g"}
-STATISTICS: dict[str, Any] = {"median": median, "min": min, "max": max}
+QUANTITIES = {"inner_gap": ".2e", "outer": ".5g", "excess": ".2e"}
+STATISTICS: dict[str, Any] = {"median": np.median, "min": np.min, "max": np.max}
 
 
 def tabulate(material: Material) -> Table:
@@ -40,6 +42,8 @@ def _row(seeds: list[Outcome]) -> dict[str, Any]:
     }
     if worst.usable:
         for name in QUANTITIES:
-            values = [float(each.final[name]) for each in seeds]
-            row |= {f"{name}_{key}": statistic(values) for key, statistic in STATISTICS.items()}
+            values = [finals.row(each)[name] for each in seeds]
+            row |= {
+                f"{name}_{key}": float(statistic(values)) for key, statistic in STATISTICS.items()
+            }
     return row

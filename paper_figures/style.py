@@ -68,7 +68,8 @@ def look(outcome: Outcome) -> dict[str, Any]:
 
 def curve(axes: Axes, x: Any, y: Any, outcome: Outcome) -> None:
     """Markers are staggered by method, so that curves which coincide all stay visible."""
-    axes.plot(x, y, markevery=(0.03 * (outcome.rank % 9), 0.27), **look(outcome))
+    spacing = (0.03 * (outcome.rank % 9), 0.27) if len(x) > 1 else None
+    axes.plot(x, y, markevery=spacing, **look(outcome))
 
 
 def panels(rows: int, columns: int, height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
@@ -119,7 +120,9 @@ def explain(
     """The legend, and a note that accounts for every method that is missing from a panel."""
     shown = sorted((each for each in outcomes if each.usable), key=lambda each: each.rank)
     legend(figure, {**(extra or {}), **{text(each.label): look(each) for each in shown}})
-    note(figure, [*absences(outcomes), *caveats(outcomes), *notes])
+    exact = dict.fromkeys(each.label for each in shown if (each.trace["inner_gap"] <= 0).any())
+    zeros = [f"Gaps of 0 are not drawn: {'; '.join(exact)}."] if exact else []
+    note(figure, [*absences(outcomes), *zeros, *caveats(outcomes), *notes])
 
 
 def absences(outcomes: Sequence[Outcome]) -> list[str]:

@@ -9,6 +9,7 @@ from copy import copy
 from typing import Annotated, TypeAlias
 
 from bilevel.arrays import Vector
+from bilevel.composite import natural_weight
 from bilevel.description import Step, method
 from bilevel.domains import Simplex
 from bilevel.errors import NotApplicable
@@ -37,6 +38,14 @@ simplex = Need("the simplex", lambda p: isinstance(p.domain, Simplex)).when(
 )
 
 
+def _inner_size(problem: Problem) -> float:
+    return abs(problem.inner(problem.start)) or 1.0
+
+
+# The inner gap settles near r, so every trial takes an r below any gap of interest.
+TINY_SLATER = log_grid(1e-9, 1e-9, unit=_inner_size)
+
+
 @method(
     label="Algorithm 1",
     rates="T^(-1/3) inner and outer",
@@ -44,7 +53,8 @@ simplex = Need("the simplex", lambda p: isinstance(p.domain, Simplex)).when(
     tune={
         "gamma_scale": log_grid(1e-2, 1e1),
         # The multiplier moves by β times values of η, which sum over all the data.
-        "beta_scale": log_grid(1e0, 1e3, unit=lambda p: 1 / (abs(p.inner(p.start)) or 1.0)),
+        "beta_scale": log_grid(1e0, 1e3, unit=lambda p: 1 / _inner_size(p)),
+        "slater": TINY_SLATER,
     },
     calls_per_iteration=2,
 )
@@ -84,7 +94,7 @@ def algorithm1(
         ),
         simplex,
     ],
-    tune={"gamma_scale": log_grid(1e0, 1e8)},
+    tune={"gamma_scale": log_grid(1e0, 1e8), "slater": TINY_SLATER},
     calls_per_iteration=2,
 )
 def algorithm2(
@@ -137,7 +147,11 @@ def algorithm2_constants(
 @method(
     label="Algorithm 3",
     needs=[differentiable_inner, differentiable_outer],
-    tune={"first_multiplier": log_grid(1e0, 1e6), "beta": log_grid(1e-2, 1e4)},
+    tune={
+        "first_multiplier": log_grid(1e0, 1e4, unit=lambda p: 1 / natural_weight(p)),
+        "beta": log_grid(1e0, 1e4, unit=lambda p: 1 / (natural_weight(p) * _inner_size(p))),
+        "slater": TINY_SLATER,
+    },
     calls_per_iteration=2,
 )
 def algorithm3(
@@ -165,7 +179,7 @@ def algorithm3(
 @method(
     label="Algorithm 4",
     needs=[differentiable_inner, differentiable_outer],
-    tune={"curvature": log_grid(1e-2, 1e4), "slater": log_grid(1e-8, 1e-2)},
+    tune={"curvature": log_grid(1e-4, 1e4), "slater": TINY_SLATER},
     calls_per_iteration=2,
 )
 def algorithm4(

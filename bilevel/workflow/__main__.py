@@ -10,19 +10,21 @@ from bilevel.workflow.tickets import working_on
 
 # Imported on demand, because a job's start-up can cost more than its work.
 MODULES = {
-    "generate": "preparing",
-    "certify": "preparing",
-    "bounds": "preparing",
-    "solve": "solving",
-    "describe": "describing",
-    "trials": "trials",
-    "tune": "trials",
+    "generate": "workflow.preparing",
+    "certify": "workflow.preparing",
+    "bounds": "workflow.preparing",
+    "solve": "workflow.solving",
+    "describe": "workflow.describing",
+    "trials": "workflow.trials",
+    "tune": "workflow.trials",
+    "play": "league.playing",
+    "score": "league.scoring",
 }
 
 
 def main(ticket: str, patience: str = "60") -> None:
     with working_on(ticket) as orders, threadpool_limits(1):
-        module = import_module(f"bilevel.workflow.{MODULES[orders['rule']]}")
+        module = import_module(f"bilevel.{MODULES[orders['rule']]}")
         getattr(module, orders["rule"])(orders, float(patience))
 
 

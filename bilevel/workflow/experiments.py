@@ -18,10 +18,10 @@ Records: TypeAlias = list[dict[str, Any]]
 class Experiments:
     def __init__(self, config: Config, plan: Plan) -> None:
         self.config, self.plan, self.catalog = config, plan, catalog()
-        self._inverse_contenders = self.contenders("inverse")
+        self._inverse_contenders = self.contenders("inverse", config["leave_out"])
         self._inverse_budget = {"iterations": config["inverse"]["iterations"]}
 
-    def contenders(self, section: str) -> list[Contender]:
+    def contenders(self, section: str, leave_out: list[str]) -> list[Contender]:
         """Every method that is found and not left out, each followed by its variants."""
         sources, variants = self.plan.sources, self.config["variants"]
         given = self.config[section]["parameters"]
@@ -36,15 +36,14 @@ class Experiments:
             everyone.append(
                 Contender(name, variant["method"], parameters, variant.get("label", name))
             )
-        for name in self.config["leave_out"]:
+        for name in leave_out:
             require_method(name, sources | variants, "leave_out")
         for each in everyone:
             if each.parameters:
                 where = f"the parameters of {each.name}"
                 patience = self.config["patience"]
                 require_parameters(sources[each.method], each.parameters, where, patience)
-        left_out = set(self.config["leave_out"])
-        kept = [each for each in everyone if not left_out & {each.name, each.method}]
+        kept = [each for each in everyone if not {each.name, each.method} & {*leave_out}]
         return sorted(kept, key=lambda each: list(sources).index(each.method))
 
     def entry(self, source: str, settings: Config, **overrides: Any) -> tuple[str, Entry]:
@@ -95,7 +94,7 @@ class Experiments:
     def text(self) -> Records:
         """Each method with its tuned values where there are any, and some with defaults too."""
         settings, tuned, records = self.config["text"], tuned_values(self.config), []
-        contenders = self.contenders("text")
+        contenders = self.contenders("text", self.config["leave_out"])
         for instance in self._text_instances():
             for contender in contenders:
                 values = tuned.get(instance.name, {}).get(contender.name)
@@ -112,7 +111,10 @@ class Experiments:
 
     def tuning(self) -> list[str]:
         """The files of trials from which `snakemake tune` takes its values."""
-        settings, contenders = self.config["text"], self.contenders("text")
+        settings, contenders = (
+            self.config["text"],
+            self.contenders("text", self.config["leave_out"]),
+        )
         return [
             self.plan.add(
                 "trials",
@@ -125,6 +127,7 @@ class Experiments:
                 parameters=contender.parameters,
                 budget={"iterations": settings["iterations"]},
                 trials=settings["trials"],
+                fixed=sorted(settings["fixed"]),
                 rule_code=digests.of_modules("bilevel.workflow.trials"),
                 **self.plan.method(contender.method),
             )

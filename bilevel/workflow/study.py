@@ -1,7 +1,7 @@
-"""The whole study: the experiments, and the figures, tables and report that are made of them."""
+"""The whole study: the experiments, and the figures, tables and reports that are made of them."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,16 @@ from bilevel.runs import load_metadata
 from bilevel.workflow import digests
 from bilevel.workflow.config import checked
 from bilevel.workflow.experiments import Experiments
+from bilevel.workflow.league import league
 from bilevel.workflow.plan import Job, Plan
 
-Exhibits = Mapping[str, list[str]]  # The name of a figure or table, and the experiments it shows.
+# The path of a figure or table under the results, and the experiments that it shows.
+Exhibits = Mapping[str, Sequence[str]]
+ENDINGS = {"figure": ("pdf", "png"), "table": ("csv", "md", "tex"), "report": ("html",)}
 
 
 class Study:
-    def __init__(self, config: Mapping[str, Any], figures: Exhibits, tables: Exhibits) -> None:
+    def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = checked(config)
         self.results = Path(self.config["results"])
         self.plan = Plan(self.results)
@@ -29,61 +32,81 @@ class Study:
         self._data: dict[str, Any] = {
             name: getattr(experiments, name)()
             for name in ("inverse", "slater", "noise", "text", "rates", "bounds", "methods")
-        }
-        self._shared = {
-            "fit_from": self.config["rates"]["fit_from"],
-            "algorithm2": self.config["inverse"]["parameters"].get("algorithm2", {}),
-        }
-        for name, shown in figures.items():
-            self._exhibit("figure", name, f"figures/{name}", shown)
-        for name, shown in tables.items():
-            self._exhibit("table", name, f"tables/{name}", shown)
-        drawn = [[name, str(self.results / "figures" / f"{name}.png")] for name in figures]
-        settings = yaml.safe_dump(self.config, default_flow_style=None, allow_unicode=True)
-        contents = {"figures": drawn, "tables": [*tables], "settings": settings}
-        self._exhibit("report", "report", "report", [*self._data], **contents)
-        files = experiments.tuning()
-        text = self.config["text"]
+        } | league(experiments)
+        files, text = experiments.tuning(), self.config["text"]
         orders = {"files": files, "into": text["tuned"], "tolerance": text["tolerance"]}
         self.plan.jobs["tune", "tune"] = Job(orders, files)
 
     @classmethod
-    def or_exit(cls, config: Mapping[str, Any], figures: Exhibits, tables: Exhibits) -> "Study":
+    def or_exit(cls, config: Mapping[str, Any]) -> "Study":
         """A slip in the config ends the workflow with its message, and no traceback."""
         try:
-            return cls(config, figures, tables)
+            return cls(config)
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             raise SystemExit(2) from None
 
-    def failures(self) -> Iterator[tuple[Path, str]]:
-        """Each stored run of this plan that went wrong, with a line that says how."""
+    def publish(self, report: str, figures: Exhibits, tables: Exhibits) -> list[str]:
+        """Plan some figures and tables and the report that holds them. Returns all their files."""
+        files = []
+        for rule, exhibits in ("figure", figures), ("table", tables):
+            for stem, shown in exhibits.items():
+                files += self._exhibit(rule, stem, shown)
+        everything = [name for shown in (*figures.values(), *tables.values()) for name in shown]
+        sections = (
+            ["league", "variants"] if "league" in everything else self.config.keys() - {"league"}
+        )
+        settings = {key: self.config[key] for key in sections if key not in ("results", "patience")}
+        return files + self._exhibit(
+            "report",
+            report,
+            everything,
+            figures=[[_module(stem), f"{self.results / stem}.png"] for stem in figures],
+            tables=[_module(stem) for stem in tables],
+            settings=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),
+        )
+
+    def failures(self) -> Iterator[tuple[list[Path], str]]:
+        """The files of each job that stored a failed run, with a line that says what happened."""
         for (rule, name), job in self.plan.jobs.items():
-            if rule == "solve" and (path := Path(job.orders["output"])).exists():
-                run = load_metadata(path)
-                if run["status"] in FAILURES:
+            if rule in ("solve", "play"):
+                output = Path(job.orders["output"])
+                files = sorted(output.glob("*.*")) if rule == "play" else [output]
+                runs = (load_metadata(f) for f in files if f.suffix == ".parquet" and f.exists())
+                if run := next((run for run in runs if run["status"] in FAILURES), None):
                     log = self.results / "logs" / rule / f"{name}.log"
                     what = f"{job.orders['contender']} on {run['problem']}"
-                    yield path, f"{what}: {run['status']}: {run['reason']} ({log})"
+                    yield files, f"{what}: {run['status']}: {run['reason']} ({log})"
 
     def summary(self) -> str:
-        lines = [line for _, line in self.failures()]
+        lines = [f"  {line}" for _, line in self.failures()]
         if not lines:
             return f"No run failed. The results are in {self.results}."
-        advice = (
-            "A method is run again once its file changes, or after `snakemake forget_failures`."
-        )
-        return "\n".join([f"{len(lines)} run(s) failed:", *(f"  {line}" for line in lines), advice])
+        advice = "A method runs again once its file changes, or after `snakemake forget_failures`."
+        return "\n".join([f"{len(lines)} run(s) failed:", *lines, advice])
 
-    def _exhibit(self, rule: str, name: str, stem: str, shown: list[str], **orders: Any) -> None:
+    def _exhibit(self, rule: str, stem: str, shown: Sequence[str], **orders: Any) -> list[str]:
         data = {key: self._data[key] for key in {*shown, "methods"}}
-        inputs = {part for part in data.values() if isinstance(part, str)}
+        drawn = dict(orders.get("figures", []))
+        inputs = {*drawn.values(), *(part for part in data.values() if isinstance(part, str))}
         for records in (part for part in data.values() if isinstance(part, list)):
             inputs |= {each[key] for each in records for key in ("run", "reference", "instance")}
-        drawn = dict(orders.get("figures", []))
-        modules = ["__main__", name, *drawn, *orders.get("tables", [])]
+        modules = ["__main__", _module(stem), *drawn, *orders.get("tables", [])]
         code = digests.of_modules(*(f"paper_figures.{module}" for module in modules))
         if rule == "report":
             code += digests.of_file(PACKAGE.parent / "paper_figures" / "page.html")
-        orders |= {"name": name, "output": str(self.results / stem), "code": code, "data": data}
-        self.plan.jobs[rule, name] = Job(orders | self._shared, sorted({*inputs, *drawn.values()}))
+        orders |= {
+            "name": _module(stem),
+            "output": str(self.results / stem),
+            "code": code,
+            "data": data,
+            "fit_from": self.config["rates"]["fit_from"],
+            "algorithm2": self.config["inverse"]["parameters"].get("algorithm2", {}),
+        }
+        self.plan.jobs[rule, stem] = Job(orders, sorted(inputs))
+        return [f"{self.results / stem}.{ending}" for ending in ENDINGS[rule]]
+
+
+def _module(stem: str) -> str:
+    """Of `paper_figures`, which has the league's exhibits in a package of that name."""
+    return stem.removeprefix("figures/").removeprefix("tables/").replace("/", ".")

@@ -11,12 +11,9 @@ from bilevel.atomic import write_text
 from bilevel.attempt import attempt
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.isolation import Crashed, Hung, isolated
-from bilevel.problem import Problem
-from bilevel.registry import find_method
 from bilevel.result import Status
 from bilevel.schemas import read_yaml
-from bilevel.tuning import choose, grid
+from bilevel.tuning import candidates, choose
 
 HEADER = "# Written by `snakemake tune`. docs/reproduction.md gives the rule.\n"
 
@@ -25,7 +22,8 @@ def trials(orders: Mapping[str, Any], patience: float) -> None:
     problem = assemble(*load_instance(orders["instance"]))
     problem.metrics = {}  # No trial ever sees the test set.
     method, rows = orders["method"], []
-    for point in candidates(problem, method, orders["trials"], patience):
+    fixed = [*orders["fixed"], *orders["parameters"]]
+    for point in candidates(problem, method, orders["trials"], fixed, patience):
         run = attempt(problem, method, point | orders["parameters"], orders["budget"], patience)
         row: dict[str, Any] = {"parameters": point, "status": str(run.status)}
         if run.status == Status.FINISHED:
@@ -42,16 +40,6 @@ def trials(orders: Mapping[str, Any], patience: float) -> None:
         "trials": rows,
     }
     write_text(orders["output"], json.dumps(outcome, indent=1))
-
-
-def candidates(
-    problem: Problem, method: str, count: int, patience: float
-) -> list[dict[str, float]]:
-    """The method's grid. One that does not load gets one trial, which records the fault."""
-    try:
-        return isolated(lambda _: grid(find_method(method).tune, count, problem), patience)
-    except (Crashed, Hung):
-        return [{}]
 
 
 def tune(orders: Mapping[str, Any], patience: float) -> None:

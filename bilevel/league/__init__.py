@@ -1,0 +1,1 @@
+"""The league's protocol: what counts as solved, how methods are tuned, and its jobs."""

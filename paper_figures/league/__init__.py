@@ -1,0 +1,1 @@
+"""The league's figures, tables and report. All are made from one table of scores."""

@@ -1,0 +1,10 @@
+"""Data profiles: the share solved within a number of inner oracle calls."""
+
+from matplotlib.figure import Figure
+
+from paper_figures.league import profiles
+from paper_figures.material import Material
+
+
+def draw(material: Material) -> Figure:
+    return profiles.draw(material, "inner_calls", relative=False)

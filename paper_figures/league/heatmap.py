@@ -1,0 +1,44 @@
+"""How many of the tolerances each method meets on each problem, as a mean over the seeds."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from paper_figures import style
+from paper_figures.league.scores import Scores
+from paper_figures.material import Material
+
+
+def draw(material: Material) -> Figure:
+    scores = Scores(material)
+    if scores.main.empty:
+        return style.empty("No problem has a certified frontier.")
+    problems = [problem for problem in scores.problems if problem not in scores.uncertified]
+    names, most = list(scores.contenders), len(scores.tolerances)
+    figure, (pair,) = style.panels(1, 2, height=0.145 * len(problems) + 1.5, sharey=True)
+    for tuned, axes in zip((False, True), pair, strict=True):
+        groups = scores.main[scores.main["tuned"] == tuned].groupby(["problem", "name"])
+        solved, applies, failed = (
+            values.unstack().loc[problems, names].to_numpy()
+            for values in (groups["solved"].mean(), groups["applies"].any(), groups["failed"].any())
+        )
+        colours = sns.color_palette("YlGnBu", as_cmap=True)
+        cells = np.where(applies, most * solved, np.nan)
+        mesh = axes.pcolormesh(cells, cmap=colours, vmin=0, vmax=most, edgecolor="w", linewidth=0.3)
+        for flags, marker, colour in (~applies, "_", "0.6"), (failed, "x", style.COLOURS[1]):
+            rows, columns = np.nonzero(flags)
+            axes.plot(columns + 0.5, rows + 0.5, marker, color=colour, markeredgewidth=0.8)
+        labels = [style.text(each["label"]) for each in scores.contenders.values()]
+        axes.set_xticks(np.arange(len(names)) + 0.5, labels, rotation=90, fontsize=6.5)
+        axes.set_title("Tuned" if tuned else "Default")
+        axes.tick_params(length=0)
+        axes.grid(False)
+        sns.despine(ax=axes, left=True, bottom=True)
+    marked = [style.text(p) + ("" if p in scores.discriminating else " †") for p in problems]
+    pair[0].set_yticks(np.arange(len(problems)) + 0.5, marked, fontsize=6.5)
+    pair[0].invert_yaxis()
+    bar = {"location": "top", "shrink": 0.4, "aspect": 30, "pad": 0.01, "ticks": range(most + 1)}
+    figure.colorbar(mesh, ax=pair, label="Tolerances met", **bar)  # type: ignore[arg-type]
+    key = "† Not discriminating: the control solves it.   – Does not apply.   × A run failed."
+    style.note(figure, [key, *scores.notes])
+    return figure

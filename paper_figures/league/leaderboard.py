@@ -1,0 +1,59 @@
+"""The share of each class's problems that a method solves, of those to which it applies.
+
+solved is the mean over seeds, and solved_min and solved_max the worst and the best seed.
+solved_customary is the share under the customary criterion on the two gaps. failed counts runs
+that diverged or broke, and median_calls is over the runs that solved their problem.
+"""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from bilevel.league.scoring import CUSTOMARY
+from paper_figures.league.scores import Scores, share
+from paper_figures.material import Material
+from paper_figures.table import Table
+
+COLUMNS = {
+    **{"class": "", "method": "", "tuned": "", "tolerance": ".0e"},
+    **dict.fromkeys(("solved", "solved_min", "solved_max", "solved_customary"), ".2f"),
+    **{"applicable": "d", "problems": "d", "failed": "d", "median_calls": ".0f"},
+}
+
+
+def tabulate(material: Material) -> Table:
+    scores, table = Scores(material), []
+    relevant = scores.rows[scores.rows["criterion"].isin([scores.criterion, CUSTOMARY])]
+    for name, problems in scores.classes.items():
+        groups = relevant[relevant["problem"].isin(problems)].groupby(
+            ["tuned", "tolerance", "name"]
+        )
+        rows = [
+            {"class": name, "method": method, "tuned": bool(tuned), "tolerance": tolerance}
+            | {"problems": len(problems), **_standing(runs)}
+            for (tuned, tolerance, method), runs in groups
+        ]
+        table += sorted(rows, key=_order)
+    return Table(COLUMNS, table, scores.notes)
+
+
+def _standing(rows: pd.DataFrame) -> dict[str, Any]:
+    customary = rows["criterion"] == CUSTOMARY
+    runs = rows[~customary & rows["applies"]]
+    by_seed = runs.groupby("seed")["solved"].mean()
+    return {
+        "solved": share(runs),
+        "solved_min": float(by_seed.min()),
+        "solved_max": float(by_seed.max()),
+        "solved_customary": share(rows[customary]),
+        "applicable": runs["problem"].nunique(),
+        "failed": int(runs["failed"].sum()),
+        "median_calls": float(runs["inner_calls"].dropna().median()),
+    }
+
+
+def _order(row: dict[str, Any]) -> tuple[Any, ...]:
+    solved = -1 if math.isnan(row["solved"]) else row["solved"]
+    calls = math.inf if math.isnan(row["median_calls"]) else row["median_calls"]
+    return not row["tuned"], -row["tolerance"], -solved, calls

@@ -1,0 +1,16 @@
+"""The values that tuning chose, where they beat the defaults on the tuning seed."""
+
+import json
+from pathlib import Path
+
+from paper_figures.material import Material
+from paper_figures.table import Table
+
+
+def tabulate(material: Material) -> Table:
+    rows = []
+    for record in material.orders["data"]["league"]["records"]:
+        tuning = json.loads(Path(record["folder"], "tuning.json").read_text(encoding="utf-8"))
+        if chosen := ", ".join(f"{name}={value:g}" for name, value in tuning["chosen"].items()):
+            rows.append({"problem": record["problem"], "method": record["name"], "tuned": chosen})
+    return Table({"problem": "", "method": "", "tuned": ""}, rows)

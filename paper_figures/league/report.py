@@ -1,0 +1,54 @@
+"""The report of `snakemake league`."""
+
+from pathlib import Path
+
+from bilevel.league.yardstick import SCALE_GAP
+from bilevel.runs import load_metadata
+from paper_figures import page
+from paper_figures.league.scores import Scores
+from paper_figures.material import Material
+
+INTRODUCTION = """
+Every method gets {calls:,} inner oracle calls a run, companions and line searches included, and
+the same number of tuning trials on a seed that is not scored. A run solves a problem at the
+tolerance τ once its inner gap is at most τ times the starting gap, and its outer value exceeds
+the certified frontier's upper bound by at most {margin:g}% of the frontier's scale. That scale
+is the frontier's height above the least outer value, at {gap:g} of the starting gap.
+{discriminating} of the {problems} problems discriminate: a method that ignores the outer function
+does not solve them.
+"""
+LIMITATIONS = [
+    "The methods were written from their update rules, not from the papers' full texts. Each "
+    "file under baselines/ says which of its rules are reconstructed and which defaults are ours.",
+    "Tuning uses a small grid over ranges that we chose. More trials could move the ranking.",
+    "A run is judged at its sampled iterations, which lie 5% apart. It counts as solved from the "
+    "first that passes, even if a later one does not.",
+    "Outer oracle calls and projections are not in the budget. They show only in the times, which "
+    "depend on the machine and on Python's overhead.",
+    "A share is of the problems to which a method applies, so compare only within a class.",
+    "The problems are small and mostly least squares. The standings may not carry over to others.",
+]
+
+
+def render(material: Material) -> str:
+    scores = Scores(material)
+    failed = scores.main[scores.main["failed"]].drop_duplicates(["name", "problem", "tuned"])
+    folders = (Path(record["folder"]) for record in scores.settings["records"])
+    return page.render(
+        material,
+        title="Convex bilevel optimization: the league",
+        introduction=INTRODUCTION.format(
+            calls=scores.settings["inner_calls"],
+            margin=100 * scores.settings["margin"],
+            gap=SCALE_GAP,
+            discriminating=len(scores.discriminating),
+            problems=len(scores.problems),
+        ),
+        limitations=LIMITATIONS,
+        failures=[
+            f"{run['name']} ({'tuned' if run['tuned'] else 'default'}) on {run['problem']}: "
+            f"{run['status']}: {run['reason']}"
+            for run in failed.to_dict("records")
+        ],
+        runs=[load_metadata(min(folder.glob("*.parquet"))) for folder in folders],
+    )

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from bilevel import Ball, Function, LeastSquares, Problem, Simplex, SquaredNorm, certify
+from bilevel.league.yardstick import Yardstick
+
+
+@pytest.fixture(scope="module")
+def yardstick():
+    """η = (x₁ − 1)²/2 and φ = ‖x‖²/2, so Φ(ε) = (1 − √(2ε))²/2, and the starting gap is 2."""
+    problem = Problem(LeastSquares([[1, 0]], [1]), SquaredNorm(), Ball(5), start=[-1, 2])
+    return Yardstick(certify(problem))
+
+
+def trace(*points):
+    x = np.array(points, dtype=float)
+    inner, outer = (x[:, 0] - 1) ** 2 / 2, (x**2).sum(axis=1) / 2
+    return {"inner": inner, "outer": outer, "inner_calls": 10 * np.arange(1, len(x) + 1)}
+
+
+def test_the_scale_and_the_excess_follow_the_closed_form(yardstick):
+    scale = (1 - np.sqrt(2 * 2e-4)) ** 2 / 2
+    assert (yardstick.start_gap, yardstick.scale) == pytest.approx((2, scale), rel=1e-2)
+    assert yardstick.excesses(trace([0.9, 0.5])) == pytest.approx([0.125 / scale], abs=0.01)
+
+
+def test_a_point_must_pass_at_both_levels(yardstick):
+    points = trace([0.999, 0.05], [0.9, 0], [0.999, 0.2], [1, 2], [0, 0])
+    assert yardstick.solves(points, 1e-6, 0.01).tolist() == [True, False, False, False, False]
+    assert yardstick.solves(points, 1e-2, 0.01).tolist() == [True, True, False, False, False]
+    assert yardstick.solves(points, 1e-6, 0.1).tolist() == [True, False, True, False, False]
+
+
+def test_the_customary_criterion_lets_a_point_off_the_frontier_pass(yardstick):
+    point = trace([0.9, 0.4])
+    assert yardstick.solves_customarily(point, 1e-2).all()
+    assert not yardstick.solves(point, 1e-2, 0.01).any()
+
+
+def test_an_exact_inner_solution_is_no_free_pass():
+    # On the simplex there is no upper bound on φ*, so the bound is infinite at a gap of 0.
+    problem = Problem(LeastSquares([[1, 0, 0]], [0]), SquaredNorm(), Simplex(), start=[1, 0, 0])
+    exact_but_lopsided = {"inner": [0.0], "outer": [0.5]}
+    assert not Yardstick(certify(problem)).solves(exact_but_lopsided, 1e-2, 0.01).any()
+
+
+def test_tuning_prefers_accuracy_within_the_margin_and_then_speed(yardstick):
+    quick, slow, coarse, astray = (
+        yardstick.merit(each, 1e-6, 0.01)
+        for each in (
+            trace([0.9995, 0]),
+            trace([0, 0], [1, 0]),
+            trace([0.9, 0], [1, 1]),
+            trace([1, 1]),
+        )
+    )
+    assert quick < slow < coarse < astray
+
+
+def test_without_a_certificate_there_is_no_yardstick():
+    unknown = Function(lambda x: np.exp(x[0]) - 3, np.exp)
+    assert not Yardstick(certify(Problem(unknown, SquaredNorm(), start=[1]))).usable
