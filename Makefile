@@ -3,7 +3,12 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: figures quick test lint
+# The commits that bench-compare compares, and further flags for asv.
+BASE ?= HEAD~1
+HEAD ?= HEAD
+ASV_FLAGS ?=
+
+.PHONY: figures quick test test-installed lint bench bench-compare bench-once bench-site
 
 figures: $(READY)
 	$(BIN)/snakemake all
@@ -14,10 +19,26 @@ quick: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2
 
+test-installed: $(READY)
+	$(BIN)/pytest -m installed
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.ratios
+
+bench-compare: $(READY)
+	$(BIN)/python -m benchmarks.compare $(BASE) $(HEAD) $(ASV_FLAGS)
+
+bench-once: $(READY)
+	$(BIN)/asv machine --yes > /dev/null
+	$(BIN)/asv run --environment existing --quick --dry-run --show-stderr $(ASV_FLAGS)
+
+bench-site: $(READY)
+	$(BIN)/asv publish
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'

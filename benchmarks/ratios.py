@@ -1,0 +1,142 @@
+"""`make bench`: the speed and memory targets, as ratios from one process with one thread."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import bilevel
+from benchmarks.textbook import inlined, textbook
+from bilevel import Ball, LeastSquares, Problem, Quadratic, Vector, regtools
+
+SPEEDUPS = {"foxgood": 20, "baart": 25, "phillips": 8}
+T = 10_000
+GAMMA = 1e-8  # Stable on all three problems. The time of an iteration does not depend on it.
+ROUNDS = 7
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def fastest(*contestants: Callable[[], object]) -> list[float]:
+    """The least time of each. They take turns, so that a noisy spell hits all alike."""
+    times = np.empty((ROUNDS, len(contestants)))
+    for turn, index in np.ndindex(times.shape):
+        start = perf_counter()
+        contestants[index]()
+        times[turn, index] = perf_counter() - start
+    return [float(least) for least in times.min(axis=0)]
+
+
+def solved(problem: Problem, iterations: int) -> Vector:
+    return bilevel.solve(problem, "algorithm2", iterations, gamma=GAMMA, progress=False).x
+
+
+def undriven(problem: Problem, iterations: int) -> Vector:
+    """The method's own generator in a bare loop: no counts, checks, clock or trace."""
+    steps: Any = bilevel.methods()["algorithm2"](problem, horizon=iterations, gamma=GAMMA)
+    total = np.zeros(problem.dimension)
+    for step in islice(steps, iterations):
+        total += step.point
+    return total / iterations
+
+
+def against_the_textbook() -> Iterator[Row]:
+    D = regtools.get_l(1000, 1).toarray()
+    Q = D.T @ D + np.eye(1000)
+    for name, target in SPEEDUPS.items():
+        A, b, _ = getattr(regtools, name)(1000)
+        b = b + 0.01 * np.random.default_rng(0).standard_normal(1000)
+        problem = Problem(LeastSquares(A, b), Quadratic(Q), Ball(20))
+        slow = partial(textbook, A, b, Q, 20, problem.inner.smoothness, GAMMA, T // 20)
+        for rival in slow(), undriven(problem, T // 20), inlined(problem, GAMMA, T // 20):
+            np.testing.assert_allclose(rival, solved(problem, T // 20), rtol=1e-8, atol=1e-12)
+        dense, ours, bare, least = fastest(
+            slow,
+            partial(solved, problem, T),
+            partial(undriven, problem, T),
+            partial(inlined, problem, GAMMA, T),
+        )
+        ratio = 20 * dense / ours
+        detail = f"{ratio:.1f}x ({20e6 * dense / T:.0f} against {1e6 * ours / T:.1f} µs)"
+        yield Row(f"Algorithm 2 against textbook, {name}", detail, f"{target}x", ratio >= target)
+        cost = ours / bare - 1
+        yield Row("  the driver over a bare loop", f"{cost:.1%}", "under 10%", cost < 0.1)
+        yield Row("  all of solve over a loop inlined by hand", f"{ours / least - 1:.1%}")
+
+
+def hinge() -> Iterator[Row]:
+    problem = bilevel.load_problem("imdb-hinge")
+    loss: Any = problem.inner
+    A, y = loss.A.matrix, loss.y
+    # Algorithm 1 with the steps that tuning gives it.
+    scales = {"gamma_scale": 0.1, "beta_scale": 5e-4}
+    steps: Any = bilevel.methods()["algorithm1"](problem, horizon=2000, **scales)
+    points = [step.point for step in islice(steps, 0, 2000, 50)]
+
+    def two_products(x: Vector) -> tuple[float, Vector]:
+        losses = np.maximum(1 - y * (A @ x), 0)
+        return losses.sum(), A.T @ (-y * (losses > 0))
+
+    np.testing.assert_allclose(two_products(points[-1])[1], loss.gradient(points[-1]), atol=1e-9)
+    slow, ours = fastest(
+        lambda: [two_products(x) for x in points],
+        lambda: [loss.value_and_gradient(x) for x in points],
+    )
+    work = "Hinge along an IMDB run against two products"
+    yield Row(work, f"{slow / ours:.2f}x", "1.5x", slow / ours >= 1.5)
+
+
+def scaling() -> Iterator[Row]:
+    for name in SPEEDUPS:
+        sizes = (bilevel.load_problem(f"{name}-ball", n=n) for n in (1000, 10_000))
+        small, large = fastest(*(partial(solved, problem, 2000) for problem in sizes))
+        ratio = large / small
+        yield Row(f"n = 10,000 against 1,000, {name}", f"{ratio:.1f}x", "under 15x", ratio < 15)
+
+
+def memory() -> Iterator[Row]:
+    for name in SPEEDUPS:
+        peak = megabytes(f"{name}-ball", 10_000, 1000)
+        yield Row(f"Peak memory at n = 10,000, {name}", f"{peak:.0f} MB", "under 500", peak < 500)
+    short, long = (megabytes("baart-ball", 1000, horizon) for horizon in (10**4, 10**6))
+    detail = f"{long / short:.3f}x ({long:.0f} MB)"
+    yield Row("Peak memory, T = 1e6 against 1e4", detail, "the same", long < 1.02 * short)
+
+
+def megabytes(name: str, n: int, iterations: int) -> float:
+    """The peak of a process that generates and solves. A peak cannot be reset, hence a new one."""
+    work = f"bilevel.solve(bilevel.load_problem({name!r}, n={n}), 'algorithm2', {iterations})"
+    # Linux hands a parent's peak down to its child, so a small process stands in between.
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    child = f"import bilevel, threadpoolctl; threadpoolctl.threadpool_limits(1); {work}"
+    peak = subprocess.check_output([sys.executable, "-c", measure, sys.executable, "-c", child])
+    return int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def main() -> None:
+    verdicts = {True: "met", False: "MISSED", None: ""}
+    print(f"{'Work':48}{'Measured':34}Target")
+    with threadpool_limits(1):
+        for rows in against_the_textbook, hinge, scaling, memory:
+            for row in rows():
+                print(
+                    f"{row.work:48}{row.measured:34}{row.target:11}{verdicts[row.met]}", flush=True
+                )
+
+
+if __name__ == "__main__":
+    main()

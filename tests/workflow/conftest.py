@@ -1,0 +1,105 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[2]
+KEPT = ("big_sam.py", "mng.py")  # Few baselines, so few jobs.
+CLASSES = yaml.safe_load((ROOT / "config/config.yaml").read_text())["league"]["classes"]
+TINY = {
+    "patience": 60,
+    "leave_out": ["algorithm2", "algorithm3", "algorithm4", "mng"],
+    "inverse": {"problems": ["baart-ball", "data/mine.yaml"], "n": 16, "iterations": 30},
+    "noise": {"problems": ["baart-ball"], "levels": [0.01], "seeds": [0]},
+    "text": {"problems": ["data/labels.yaml"], "iterations": 10, "trials": 4},
+    "rates": {"horizons": [10, 20], "fit_from": 10},
+    "bounds": {"horizons": [10, 20]},
+    "league": {
+        "classes": {**{name: [] for name in CLASSES}, "mine": ["well-scaled", "baart-ball"]},
+        "leave_out": ["algorithm2", "algorithm3", "algorithm4", "mng"],
+        **{"n": 16, "seeds": [1], "trials": 4, "inner_calls": 1000},
+    },
+}
+TABLE = "results/tables/inverse_problems.csv"
+
+
+class Project:
+    """A copy of the project that a test may edit, run by the real Snakemake."""
+
+    def __init__(self, path):
+        self.path = path
+        self.environment = os.environ | {"PYTHONPATH": str(path)}
+
+    def command(self, *arguments):
+        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "tiny.yaml"]
+
+    def snakemake(self, *arguments, check=True):
+        options = {"cwd": self.path, "env": self.environment, "capture_output": True, "text": True}
+        done = subprocess.run(self.command(*arguments), **options)
+        assert not (check and done.returncode), done.stdout + done.stderr
+        return done
+
+    def rebuilt(self, *targets):
+        """Run the workflow, and name the problems, references and runs that it wrote."""
+        before = self._stamps()
+        self.snakemake(*(targets or [TABLE]))
+        return {name for name, stamp in self._stamps().items() if before.get(name) != stamp}
+
+    def append(self, name, text):
+        with (self.path / name).open("a", encoding="utf-8") as file:
+            file.write(text)
+
+    def configure(self, change):
+        config = yaml.safe_load((self.path / "tiny.yaml").read_text())
+        change(config)
+        (self.path / "tiny.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+
+    def _stamps(self):
+        results = self.path / "results"
+        files = (
+            f for kind in ("problems", "references", "runs") for f in (results / kind).rglob("*.*")
+        )
+        return {
+            f.relative_to(results).with_suffix("").as_posix(): f.stat().st_mtime_ns for f in files
+        }
+
+
+def _copy(path):
+    ignore = shutil.ignore_patterns("*.nbi", "*.nbc")
+    for folder in "bilevel", "paper_figures", "config", "profiles", "data":
+        shutil.copytree(ROOT / folder, path / folder, ignore=ignore)
+    shutil.copy(ROOT / "Snakefile", path)
+    (path / "baselines").mkdir()
+    for name in KEPT:
+        shutil.copy(ROOT / "baselines" / name, path / "baselines")
+    (path / "tiny.yaml").write_text(yaml.safe_dump(TINY))
+    (path / "data/mine.csv").write_text("1,1,2\n2,2,4\n")
+    (path / "data/mine.yaml").write_text("{file: mine.csv, domain: 'ball:3'}")
+    rows = (f"{(-1) ** i} 1:{(-1) ** i * (1 + i)} {2 + i % 3}:1" for i in range(20))
+    (path / "data/labels.svm").write_text("\n".join(rows))
+    entry = {"file": "labels.svm", "inner": "logistic", "domain": "ball:3", "test_share": 0.2}
+    (path / "data/labels.yaml").write_text(yaml.safe_dump(entry))
+    return Project(path)
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    return _copy(tmp_path / "a project")
+
+
+@pytest.fixture(scope="session")
+def _built_once(tmp_path_factory):
+    project = _copy(tmp_path_factory.mktemp("built"))
+    project.snakemake(TABLE)
+    return project
+
+
+@pytest.fixture
+def built(_built_once, tmp_path):
+    """With the table of inverse problems made, and then moved, as a user's folder may be."""
+    shutil.copytree(_built_once.path, tmp_path / "a project")
+    return Project(tmp_path / "a project")

@@ -1,0 +1,132 @@
+"""Whole workflows: with broken baselines, with a bad config, for tuning, and on a cluster."""
+
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+import yaml
+
+from bilevel import load_run
+
+TABLE = "results/tables/inverse_problems.csv"
+LABEL = r"_<b>$x^{$ & 50%</b>"
+HEADER = "import time\nfrom bilevel import method\n"
+BROKEN = {
+    "raises": ("failed: RuntimeError: <i>oops</i>", "raise RuntimeError('<i>oops</i>')\n    yield"),
+    "nan": ("diverged", "yield problem.start * float('nan')"),
+    "hangs": ("timeout", "time.sleep(1000)\n    yield"),
+    "syntax": ("failed: baselines/syntax.py does not import: SyntaxError", "yield yield yield ("),
+}
+
+
+def write(project, name, body, label=None):
+    source = f"{HEADER}@method(label={label!r})\ndef {name}(problem):\n    {body}\n"
+    (project.path / "baselines" / f"{name}.py").write_text(source)
+
+
+def test_broken_baselines_are_marked_and_all_else_builds(fresh):
+    for name, (_, body) in BROKEN.items():
+        write(fresh, name, body)
+    write(fresh, "odd", "yield problem.start", LABEL)
+    fresh.configure(lambda config: config["inverse"].update(problems=["baart-ball"]))
+    fresh.configure(lambda config: config.update(patience=4))
+    summary = fresh.snakemake("all").stderr.rpartition("run(s) failed:")[2]
+
+    results = fresh.path / "results"
+    report = (results / "report.html").read_text(encoding="utf-8")
+    for table in "inverse_problems", "noise", "text_classification":
+        statuses = pd.read_csv(results / f"tables/{table}.csv").set_index("method")["status"]
+        assert statuses["big_sam"] == statuses["odd"] == "finished"
+        for name, (status, _) in BROKEN.items():
+            assert statuses[name].startswith(status)
+            assert f"**{name}**" in (results / f"tables/{table}.md").read_text(encoding="utf-8")
+            assert f"{name} on baart-ball" in summary
+            assert f"<li>{name} on baart-ball" in report
+    assert "Traceback" in (results / "logs/solve/inverse/baart-ball/raises.log").read_text()
+    assert "&lt;b&gt;$x" in report
+    assert "<i>oops" not in report
+    assert (
+        report.count('src="data:image/png')
+        == report.count("src=")
+        == len(list(results.glob("figures/*.pdf")))
+    )
+    if shutil.which("pdflatex"):
+        inputs = "".join(
+            rf"\input{{{path.name}}}\newpage" + "\n" for path in results.glob("tables/*.tex")
+        )
+        preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+        (results / "tables/all.ltx").write_text(preamble + inputs + r"\end{document}")
+        command = ["pdflatex", "-halt-on-error", "all.ltx"]
+        done = subprocess.run(command, cwd=results / "tables", capture_output=True)
+        assert done.returncode == 0, done.stdout.decode()
+
+    write(fresh, "syntax", "yield problem.start")
+    assert fresh.rebuilt() == {"runs/inverse/baart-ball/syntax"}
+    fresh.snakemake("forget_failures")
+    assert {path.stem for path in results.glob("runs/inverse/*/*")} == {
+        "algorithm1",
+        "big_sam",
+        "odd",
+        "syntax",
+    }
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"iteratoins": 5}, "Did you mean 'iterations'"),
+        ({"n": -1}, "inverse.n: -1 is less than the minimum"),
+        ({"problems": ["bart-ball"]}, "Did you mean 'baart-ball'"),
+        ({"parameters": {"big_sam": {"gama": 1}}}, "Did you mean 'gamma'"),
+    ],
+)
+def test_a_slip_in_the_config_stops_the_workflow_before_any_work(fresh, change, message):
+    fresh.configure(lambda config: config["inverse"].update(change))
+    done = fresh.snakemake("all", check=False)
+    assert done.returncode
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not (fresh.path / "results").exists()
+
+
+def test_a_users_libsvm_file_is_tuned_and_run_under_its_own_name(fresh):
+    text = {"problems": ["imdb-logistic"], "file": "data/labels.svm", "untuned": ["algorithm1"]}
+    fresh.configure(lambda config: config["text"].update(text))
+    fresh.snakemake("tune")
+    tuned = yaml.safe_load((fresh.path / "config/tuned.yaml").read_text())["labels-logistic"]
+    fresh.snakemake("results/tables/text_classification.csv")
+    table = pd.read_csv(fresh.path / "results/tables/text_classification.csv").set_index("method")
+    assert set(table["problem"]) == {"labels-logistic"}
+    assert set(table.index) == {"algorithm1", "algorithm1_untuned", "big_sam"}
+    assert table["test_accuracy"]["big_sam"] == 1
+    run = load_run(fresh.path / "results/runs/text/labels-logistic/big_sam.parquet")
+    assert run.metadata["parameters"]["gamma"] == tuned["big_sam"]["gamma"]
+
+
+def test_jobs_are_submitted_through_a_cluster_executor(fresh):
+    submit = fresh.path.parent / "submit.py"
+    submit.write_text(
+        "import subprocess, sys\n"
+        f"print(*sys.argv[1:-1], file=open({str(submit.with_suffix('.log'))!r}, 'a'))\n"
+        "subprocess.run(['bash', sys.argv[-1]], stdout=sys.stderr)\n"
+    )
+    run = "results/runs/inverse/baart-ball/big_sam.parquet"
+    command = (
+        f"{sys.executable} {submit} {{rule}} {{threads}} {{resources.mem_mb}} {{resources.runtime}}"
+    )
+    options = (
+        "--executor",
+        "cluster-generic",
+        "--cluster-generic-submit-cmd",
+        command,
+        "--jobs",
+        "2",
+    )
+    fresh.snakemake(run, *options, "--seconds-between-status-checks", "1")
+    assert load_run(fresh.path / run).status == "finished"
+    assert submit.with_suffix(".log").read_text().splitlines() == [
+        "generate 1 1500 10",
+        "solve 1 1500 30",
+    ]

@@ -1,0 +1,46 @@
+"""The wheel, in a clean environment outside the checkout, with spaces in every path."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.installed
+def test_the_wheel_reproduces_with_a_users_baseline_and_no_display(tmp_path):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "PYTHONPATH", "VIRTUAL_ENV")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    work = tmp_path / "my work"
+    work.mkdir()
+
+    def run(*command, cwd=work):
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # The wheel, from the sdist.
+    run(sys.executable, "-m", "venv", tmp_path / "an env")
+    python, bilevel = tmp_path / "an env/bin/python", tmp_path / "an env/bin/bilevel"
+    (wheel,) = tmp_path.glob("*.whl")
+    run(python, "-m", "pip", "install", "--constraint", ROOT / "constraints.txt", wheel)
+
+    run(bilevel, "new-baseline", "mine")
+    solved = json.loads(run(bilevel, "solve", "well-scaled", "--method", "mine", "--json"))
+    assert solved["status"] == "finished"
+    # One problem of each kind is enough to show that every file is in the wheel.
+    smaller = {"inverse": {"problems": ["baart-ball"]}, "text": {"problems": ["imdb-logistic"]}}
+    (tmp_path / "smaller.yaml").write_text(yaml.safe_dump(smaller | {"noise": {"seeds": [0]}}))
+    options = "--quick", "--directory", work, "--configfile", "smaller.yaml"
+    run(bilevel, "reproduce", *options, cwd=tmp_path)
+    results = work / "results/quick"
+    assert (results / "figures/figure1.pdf").stat().st_size
+    table = (results / "tables/inverse_problems.csv").read_text()
+    assert "baart-ball,mine,finished" in table
+    assert "baart-ball,big_sam,finished" in table
+    assert "mine" in (results / "report.html").read_text(encoding="utf-8")
