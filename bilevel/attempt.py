@@ -16,7 +16,7 @@ from bilevel.runs import Run
 
 REASONS = {
     Status.DIVERGED: "NaN or inf came up",
-    Status.INFEASIBLE: "its point lies outside the domain",
+    Status.INFEASIBLE: "it reported a point outside the domain",
 }
 
 

@@ -62,6 +62,8 @@ class Method:
         """Every parameter's value, after checking the given names, types and ranges."""
         values = self.parameters
         for name, value in given.items():
+            if name in BUDGET_KEYWORDS:
+                raise InputError(f"{name} is an option of the run, not a parameter of {self.name}")
             if name not in values:
                 raise unknown(f"parameter of {self.name}", name, {*values, *BUDGET_KEYWORDS})
             values[name] = checked(name, value, self._annotations.get(name))

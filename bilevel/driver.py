@@ -78,7 +78,7 @@ def solve(
     with _bar(method.label, progress) as show, np.errstate(all="ignore"):
         recorder = Recorder(problem, inner, outer)
         status, done = _drive(steps, budget, position, recorder, show)
-        status = _verdict(status, problem, position.reported)
+        status = _verdict(status, recorder)
     return Result(
         method.name, status, done, position.reported, position.last, parameters, recorder.rows
     )
@@ -112,10 +112,11 @@ def _drive(
     return status, done
 
 
-def _verdict(status: Status, problem: Problem, x: Vector) -> Status:
-    if status == Status.DIVERGED or not math.isfinite(problem.inner(x) + problem.outer(x)):
+def _verdict(status: Status, recorder: Recorder) -> Status:
+    overflowed = any(not math.isfinite(row["inner"] + row["outer"]) for row in recorder.rows[-1:])
+    if status == Status.DIVERGED or overflowed:
         return Status.DIVERGED
-    return status if problem.domain._contains(x) else Status.INFEASIBLE
+    return status if recorder.feasible else Status.INFEASIBLE
 
 
 def _budget(iterations: int | None, inner_calls: int | None, seconds: float | None) -> Budget:

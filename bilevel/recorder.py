@@ -62,6 +62,7 @@ class Recorder:
 
     def __init__(self, problem: Problem, inner: Meter, outer: Meter) -> None:
         self.rows: list[dict[str, float]] = []
+        self.feasible = True  # At every sampled iteration so far.
         self._problem, self._inner, self._outer = problem, inner, outer
         self._origin = perf_counter()
 
@@ -77,6 +78,7 @@ class Recorder:
     def record(self, iteration: int, position: Position) -> dict[str, float]:
         seconds = self.seconds()
         x, problem = position.reported, self._problem
+        self.feasible &= problem.domain._contains(x)
         row = {
             "iteration": iteration,
             "seconds": seconds,

@@ -68,7 +68,9 @@ def bounds(material: Material) -> Iterator[Claim]:
 
 def stalls(material: Material) -> Iterator[Claim]:
     for problem, pair in by_problem(material.outcomes("slater")).items():
-        if problem in SAID_TO_STALL and all(each.usable for each in pair):
+        if broken := [each.status for each in pair if not each.usable]:
+            yield f"Figure 3, {problem}: the stall and its cure", broken[0], None
+        elif problem in SAID_TO_STALL:
             large, small = sorted(pair, key=lambda each: each.record["power"], reverse=True)
             where = f"Figure 3, {problem}: with r = T^"
             slope, measured = _late_slope(large)
@@ -83,9 +85,11 @@ def stalls(material: Material) -> Iterator[Claim]:
 def drift(material: Material) -> Iterator[Claim]:
     rows = table8.rows(material)
     for outcome, row in rows:
-        if outcome.usable:
+        claim = f"Table 8, {row['problem']}: the printed U_g bounds the drift of the levels"
+        if not outcome.usable:
+            yield claim, outcome.status, None
+        else:
             least, most = _drift(outcome)
-            claim = f"Table 8, {row['problem']}: the printed U_g bounds the drift of the levels"
             measured = f"drift {most:.3g}, printed U_g {row['U_g']:.3g}"
             yield (
                 claim,

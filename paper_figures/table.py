@@ -32,14 +32,15 @@ class Table:
     def csv(self) -> str:
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
-        writer.writerow(self.columns)
+        writer.writerow(map(escaping.spreadsheet, self.columns))
         writer.writerows([_exact(row.get(name)) for name in self.columns] for row in self.rows)
         return buffer.getvalue()
 
     def markdown(self) -> str:
+        header = list(map(escaping.markdown, self.columns))
         rule = ["---:" if spec else ":---" for spec in self.columns.values()]
         body = self._body(escaping.markdown, str, "**{}**")
-        lines = [f"| {' | '.join(line)} |" for line in (self.columns, rule, *body)]
+        lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
         return "\n".join([*lines, *(f"\n{escaping.markdown(note)}" for note in self.notes), ""])
 
     def latex(self) -> str:

@@ -1,10 +1,11 @@
 """Matrices stored entry by entry."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from bilevel.arrays import Matrix, Vector
 from bilevel.operators.base import Operator
@@ -60,6 +61,20 @@ class Sparse(Operator):
 
     def toarray(self) -> Matrix:
         return np.asarray(self.matrix.toarray())
+
+    @cached_property
+    def norm(self) -> float:
+        if self.bandwidth > NARROW:
+            return super().norm
+        # Differences and their kin have crowded spectra, on which Lanczos crawls.
+        return math.sqrt(max(Sparse(self.matrix.T @ self.matrix).eigenvalue(-1), 0.0))
+
+    def eigenvalue(self, index: int) -> float:
+        """Of a symmetric band, counted upwards from 0 or downwards from −1."""
+        offsets = range(self.bandwidth, -1, -1)
+        band = np.array([np.pad(self.matrix.diagonal(k), (k, 0)) for k in offsets])
+        position = index % self.shape[0]
+        return float(linalg.eigvals_banded(band, select="i", select_range=(position, position))[0])
 
     @cached_property
     def column_norm(self) -> float:

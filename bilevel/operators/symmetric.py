@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import cg, factorized
 
-from bilevel.arrays import Matrix, Vector
+from bilevel.arrays import Vector
 from bilevel.operators.base import Operator, largest_eigenvalue
 from bilevel.operators.explicit import NARROW, Dense, Sparse
 
@@ -27,8 +27,7 @@ def is_symmetric(operator: Operator) -> bool:
 def extreme_eigenvalues(operator: Operator) -> tuple[float, float]:
     order = operator.shape[0]
     if isinstance(operator, Sparse) and operator.bandwidth <= NARROW:
-        eigenvalue = partial(linalg.eigvals_banded, _band(operator), select="i")
-        least, greatest = (eigenvalue(select_range=(i, i))[0] for i in (0, order - 1))
+        least, greatest = operator.eigenvalue(0), operator.eigenvalue(-1)
     elif isinstance(operator, Dense) or order <= DENSE_ORDER:
         least, greatest = np.linalg.eigvalsh(operator.toarray())[[0, -1]]
     else:
@@ -44,9 +43,3 @@ def inverse(operator: Operator) -> Callable[[Vector], Vector]:
     if isinstance(operator, Dense) or operator.shape[0] <= DENSE_ORDER:
         return partial(linalg.cho_solve, linalg.cho_factor(operator.toarray()), check_finite=False)
     return lambda v: cg(operator, v, rtol=1e-13)[0]
-
-
-def _band(operator: Sparse) -> Matrix:
-    """The upper diagonals in LAPACK's layout."""
-    offsets = range(operator.bandwidth, -1, -1)
-    return np.array([np.pad(operator.matrix.diagonal(k), (k, 0)) for k in offsets])

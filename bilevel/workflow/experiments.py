@@ -165,6 +165,7 @@ class Experiments:
             if settings["file"] and entry.get("generator") == "imdb":
                 # Under a name of its own, so that nobody takes its numbers for IMDB's.
                 name = name.replace("imdb", Path(settings["file"]).name.partition(".")[0])
+                name = f"my-{name}" if name in self.catalog else name
                 kept = {key: entry[key] for key in entry.keys() - {"generator", "n", "options"}}
                 swapped = {"file": settings["file"], "test_share": settings["test_share"]}
                 entry = resolve("config: text.file", kept | swapped)

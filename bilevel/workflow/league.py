@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bilevel.catalog.entries import Entry
+from bilevel.catalog.generators import OURS
 from bilevel.errors import InputError
 from bilevel.workflow import digests
 from bilevel.workflow.experiments import Experiments, Records
@@ -48,6 +50,7 @@ def league(experiments: Experiments) -> dict[str, Any]:
             )
             references = {seed: instance.reference for seed, instance in instances.items()}
             about = {key: getattr(contender, key) for key in ("name", "method", "label")}
+            about["seeded"] = _depends_on_seed(practice.entry)
             records.append(
                 {
                     "class": group,
@@ -71,6 +74,12 @@ def league(experiments: Experiments) -> dict[str, Any]:
     )
     about = {key: settings[key] for key in ("margin", "control", "inner_calls")}
     return {"scores": scores, "league": {"records": records, **about}}
+
+
+def _depends_on_seed(entry: Entry) -> bool:
+    random_start = str(entry["start"]).startswith("random")
+    drawn = entry.get("noise") or entry.get("test_share") or entry.get("generator") in OURS
+    return bool(random_start or drawn)
 
 
 def _problems(classes: dict[str, list[str]]) -> list[tuple[str, str]]:

@@ -12,7 +12,8 @@ from bilevel.errors import InputError
 from bilevel.registry import sources
 from bilevel.workflow import digests, tickets
 
-SOLVER = "bilevel.attempt", "bilevel.catalog.assembly", "bilevel.workflow.solving"
+# The job itself, and the helpers that baselines reach through `from bilevel import ...`.
+SOLVER = "bilevel.workflow.solving", "bilevel.composite", "bilevel.steps", "bilevel.needs"
 
 
 @dataclass(frozen=True)

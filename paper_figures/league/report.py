@@ -22,7 +22,8 @@ LIMITATIONS = [
     "file under baselines/ says which of its rules are reconstructed and which defaults are ours.",
     "Tuning uses a small grid over ranges that we chose. More trials could move the ranking.",
     "A run is judged at its sampled iterations, which lie 5% apart. It counts as solved from the "
-    "first that passes, even if a later one does not.",
+    "first that passes, even if a later one does not. A run that diverges, breaks or leaves the "
+    "domain solves nothing.",
     "Outer oracle calls and projections are not in the budget. They show only in the times, which "
     "depend on the machine and on Python's overhead.",
     "A share is of the problems to which a method applies, so compare only within a class.",

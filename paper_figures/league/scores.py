@@ -65,8 +65,12 @@ class Scores:
 
     @property
     def notes(self) -> list[str]:
-        left_out = ", ".join(self.uncertified)
-        return [f"Left out, for want of a certified frontier: {left_out}."] if left_out else []
+        unseeded = sorted({r["problem"] for r in self.settings["records"] if not r["seeded"]})
+        remarks = {
+            "Left out, for want of a certified frontier": self.uncertified,
+            "The same on every seed, so tuned on what is scored (try start: random)": unseeded,
+        }
+        return [f"{remark}: {', '.join(names)}." for remark, names in remarks.items() if names]
 
 
 def share(rows: pd.DataFrame) -> float:

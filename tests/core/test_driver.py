@@ -119,8 +119,12 @@ def test_a_line_search_on_nan_ends(name):
 
 
 def test_a_point_outside_the_domain_is_flagged():
+    @method()
+    def straying(problem):
+        yield from (problem.start + 1.001, problem.start)
+
     problem = Problem(SquaredNorm(), SquaredNorm(), Ball(1), start=[0])
-    assert solve(problem, counting, 5).status == "infeasible"
+    assert solve(problem, straying).status == "infeasible"
 
 
 def test_a_wrong_shape_is_explained(problem):

@@ -61,6 +61,11 @@ def test_one_odd_row_or_one_tiny_column_is_not_lost():
     assert 1e18 * stored[:, 5] == pytest.approx(1e18 * A[:, 5], abs=1e-9)
 
 
+def test_the_norm_of_a_long_difference_matrix():
+    function = LeastSquares(regtools.get_l(10_000, 1), np.zeros(9999))
+    assert function.smoothness == pytest.approx(2 + 2 * np.cos(np.pi / 10_000), rel=1e-12)
+
+
 def test_a_dense_tridiagonal_q_is_stored_as_sparse():
     D = regtools.get_l(200, 1).toarray()
     Q = D.T @ D + np.eye(200)

@@ -53,9 +53,10 @@ def test_a_new_baseline_runs_alone_and_so_does_an_edit_of_its_helper(built):
     assert "still" not in (built.path / TABLE).read_text()
 
 
-def test_editing_the_core_reruns_every_solver_to_identical_numbers(built):
+@pytest.mark.parametrize("file", ["bilevel/driver.py", "bilevel/composite.py"])
+def test_editing_the_core_reruns_every_solver_to_identical_numbers(built, file):
     before = pd.read_csv(built.path / TABLE).drop(columns="seconds")
-    built.append("bilevel/driver.py", "# edited\n")
+    built.append(file, "# edited\n")
     assert built.rebuilt() == runs()
     assert pd.read_csv(built.path / TABLE).drop(columns="seconds").equals(before)
 
