@@ -80,7 +80,7 @@ def hinge() -> Iterator[Row]:
     loss: Any = problem.inner
     A, y = loss.A.matrix, loss.y
     # Algorithm 1 with the steps that tuning gives it.
-    scales = {"gamma_scale": 0.1, "beta_scale": 5e-4}
+    scales = {"gamma_scale": 0.01, "beta_scale": 5e-4}
     steps: Any = bilevel.methods()["algorithm1"](problem, horizon=2000, **scales)
     points = [step.point for step in islice(steps, 0, 2000, 50)]
 

@@ -1,11 +1,13 @@
 """Turn what users pass into checked float arrays and numbers of our own."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import blas
 
 from bilevel.errors import InputError
 
@@ -81,6 +83,16 @@ def as_count(name: str, value: Any, minimum: int = 1) -> int:
     return int(value)
 
 
+# At n = 1000 most of the time of a NumPy operation is overhead. BLAS called directly has half.
+dot: Callable[[Vector, Vector], float] = blas.ddot
+
+
 def norm(x: Vector) -> float:
-    """The Euclidean norm, at a third of the overhead of numpy.linalg.norm."""
-    return math.sqrt(x.dot(x))
+    return math.sqrt(dot(x, x))
+
+
+def moved(x: Vector, step: float, direction: Vector) -> Vector:
+    """x + step·direction, as a new array."""
+    if not step:  # BLAS would skip the direction, and hide a NaN in it.
+        return x + step * direction
+    return blas.daxpy(direction, x.copy(), len(x), step)  # type: ignore[no-any-return]

@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 from scipy.linalg.blas import daxpy
 
-from bilevel.arrays import Vector
+from bilevel.arrays import Vector, dot
 from bilevel.description import Step
 from bilevel.errors import InputError
 from bilevel.metering import Meter
@@ -40,7 +40,7 @@ class Position:
             found = getattr(point, "shape", type(point).__name__)
             raise InputError(f"a method must yield arrays of shape {self._shape}, not {found}")
         # One product sees a NaN or an inf in either array.
-        if not math.isfinite(point.dot(last)):
+        if not math.isfinite(dot(point, last)):
             raise FloatingPointError
         if weight is None:
             self._total[:] = point

@@ -22,7 +22,7 @@ class Ball(Domain):
         return self.radius
 
     def _project(self, x: Vector) -> Vector:
-        length = math.sqrt(x.dot(x))
+        length = norm(x)
         if length <= self.radius:
             return x
         if length == math.inf:  # The square overflowed, and dividing by it would give 0.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bilevel.arrays import Vector, as_vector
+from bilevel.arrays import Vector, as_vector, dot
 from bilevel.errors import InputError
 from bilevel.functions.base import Bounds, Norm, Objective
 from bilevel.functions.quadratic import Quadratic
@@ -43,11 +43,11 @@ class LeastSquares(Objective):
 
     def _value(self, x: Vector) -> float:
         residual = self._operator.forward(x) - self._target
-        return (float(residual.dot(residual)) + self._rest) / 2
+        return (dot(residual, residual) + self._rest) / 2
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
         residual = self._operator.forward(x) - self._target
-        return (float(residual.dot(residual)) + self._rest) / 2, self._operator.backward(residual)
+        return (dot(residual, residual) + self._rest) / 2, self._operator.backward(residual)
 
     def _prepare(self) -> None:
         _ = self.A.norm

@@ -7,7 +7,7 @@ the backtracking versions supply the primal step.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from bilevel.arrays import Vector
+from bilevel.arrays import Vector, moved
 
 
 class Differentiable(Protocol):
@@ -41,7 +41,7 @@ def algorithm1(
         tangents = [constraint.value_and_gradient(x) for constraint in constraints]
         direction = objective.gradient(x)
         for multiplier, (_, slope) in zip(multipliers, tangents, strict=True):
-            direction = direction + multiplier * slope
+            direction = moved(direction, multiplier, slope)
         following = primal_step(t, x, direction, multipliers)
         shift = following - x
         updated = [
@@ -71,7 +71,7 @@ def algorithm2(
     for t, (next_objective, constraints) in enumerate(rounds, 1):
         direction = (next_objective if look_ahead else objective).gradient(x)
         for multiplier, constraint in zip(multipliers, constraints, strict=True):
-            direction = direction + multiplier * constraint.value_and_gradient(x)[1]
+            direction = moved(direction, multiplier, constraint.value_and_gradient(x)[1])
         following = primal_step(t, x, direction, multipliers)
         next_values = [constraint.value(following) for constraint in constraints]
         updated = [

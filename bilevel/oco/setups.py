@@ -5,7 +5,7 @@ from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from bilevel.arrays import Vector
+from bilevel.arrays import Vector, moved
 from bilevel.domains import Domain, Simplex
 from bilevel.errors import InputError
 from bilevel.functions.base import Norm
@@ -40,7 +40,7 @@ class Euclidean:
         self.domain = domain
 
     def prox(self, x: Vector, direction: Vector, step: float) -> Vector:
-        return self.domain._project(x - step * direction)
+        return self.domain._project(moved(x, -step, direction))
 
     def distance(self, x: Vector, y: Vector) -> float:
         return float((y - x) @ (y - x)) / 2

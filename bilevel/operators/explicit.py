@@ -1,6 +1,7 @@
 """Matrices stored entry by entry."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -41,8 +42,8 @@ class Sparse(Operator):
     def __init__(self, matrix: Any) -> None:
         super().__init__(matrix.shape)
         self.matrix = sparse.csr_array(matrix)
-        self._product = self.matrix.todia() if self.bandwidth <= NARROW else self.matrix
-        self._transpose = self._product.T
+        stored = self.matrix.todia() if self.bandwidth <= NARROW else self.matrix
+        self._forward, self._backward = _product(stored), _product(stored.T)
 
     @cached_property
     def bandwidth(self) -> int:
@@ -51,10 +52,10 @@ class Sparse(Operator):
         return int(np.abs(entries.row - entries.col).max(initial=0))
 
     def forward(self, x: Vector) -> Vector:
-        return self._product @ x  # type: ignore[no-any-return]
+        return self._forward(x)
 
     def backward(self, y: Vector) -> Vector:
-        return self._transpose @ y  # type: ignore[no-any-return]
+        return self._backward(y)
 
     def rows(self, part: slice) -> Operator:
         return Sparse(self.matrix[part])
@@ -79,3 +80,23 @@ class Sparse(Operator):
     @cached_property
     def column_norm(self) -> float:
         return float(np.sqrt(self.matrix.power(2).sum(axis=0).max()))
+
+
+def _product(matrix: Any) -> Callable[[Vector], Vector]:
+    """A tridiagonal matrix that is constant but for its corners, as DᵀD is, is a short filter."""
+    order = matrix.shape[0]
+    if matrix.format != "dia" or matrix.shape[1] != order or order < 3:
+        return matrix.__matmul__  # type: ignore[no-any-return]
+    below, middle, above = (matrix.diagonal(k) for k in (-1, 0, 1))
+    if np.abs(matrix.offsets).max(initial=0) > 1 or any(map(np.ptp, (below, middle[1:-1], above))):
+        return matrix.__matmul__  # type: ignore[no-any-return]
+    stencil = np.array([below[0], middle[1], above[0]])
+    first, last = float(middle[0]), float(middle[-1])
+    left, _, right = stencil.tolist()
+
+    def filtered(x: Vector) -> Vector:
+        y = np.correlate(x, stencil, "same")
+        y[0], y[-1] = first * x[0] + right * x[1], left * x[-2] + last * x[-1]
+        return y
+
+    return filtered

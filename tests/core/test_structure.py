@@ -61,6 +61,17 @@ def test_one_odd_row_or_one_tiny_column_is_not_lost():
     assert 1e18 * stored[:, 5] == pytest.approx(1e18 * A[:, 5], abs=1e-9)
 
 
+@pytest.mark.parametrize("order", [2, 3, 9])
+@pytest.mark.parametrize("odd", [None, (1, 1), (0, 1), (0, -1)])
+def test_banded_products(order, odd):
+    matrix = 2 * np.eye(order, k=-1) + 3 * np.eye(order) + 5 * np.eye(order, k=1)
+    matrix[0, 0], matrix[-1, -1] = 7, 11
+    if odd:
+        matrix[odd] = 13
+    assert np.array_equal(Sparse(matrix) @ np.eye(order), matrix)
+    assert np.array_equal(Sparse(matrix).T @ np.eye(order), matrix.T)
+
+
 def test_the_norm_of_a_long_difference_matrix():
     function = LeastSquares(regtools.get_l(10_000, 1), np.zeros(9999))
     assert function.smoothness == pytest.approx(2 + 2 * np.cos(np.pi / 10_000), rel=1e-12)

@@ -15,7 +15,7 @@ LABEL = r"_<b>$x^{$ & 50%</b>"
 HEADER = "import time\nfrom bilevel import method\n"
 BROKEN = {
     "raises": ("failed: RuntimeError: <i>oops</i>", "raise RuntimeError('<i>oops</i>')\n    yield"),
-    "nan": ("diverged", "yield problem.start * float('nan')"),
+    "explodes": ("diverged", "yield problem.start * float('nan')"),
     "hangs": ("timeout", "time.sleep(1000)\n    yield"),
     "syntax": ("failed: baselines/syntax.py does not import: SyntaxError", "yield yield yield ("),
 }
