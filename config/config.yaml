@@ -48,7 +48,9 @@ text:
   parameters: {}
   tuned: config/tuned.yaml # `snakemake tune` writes it.
   untuned: [algorithm1, algorithm2] # Shown with the theorems' steps as well.
-  fixed: [slater] # Never tuned: beside these losses, the theorems' r is negligible already.
+  fixed: # Left out of tuning, so that what is tuned are scales on the theorems' steps.
+    algorithm1: [gamma, slater]
+    algorithm2: [gamma, slater]
   trials: 16 # The size of every method's grid.
   tolerance: 0.01 # The share of its best decrease of the inner value that a method may give up.
 

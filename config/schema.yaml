@@ -54,7 +54,7 @@ properties:
       iterations: {$ref: "#/$defs/count"}
       parameters: {$ref: "#/$defs/parameters"}
       tuned: {type: string}
-      fixed: {$ref: "#/$defs/names"}
+      fixed: {type: object, additionalProperties: {$ref: "#/$defs/names"}}
       untuned: {$ref: "#/$defs/names"}
       trials: {type: integer, minimum: 4}
       tolerance: {$ref: "#/$defs/share"}
@@ -71,7 +71,7 @@ properties:
     properties:
       classes:
         type: object
-        propertyNames: {not: {enum: [all, discriminating, method]}}
+        propertyNames: {not: {enum: [all, discriminating, method, wins, calls]}}
         additionalProperties: {$ref: "#/$defs/names"}
       n: {$ref: "#/$defs/count"}
       seeds: {$ref: "#/$defs/seeds"}

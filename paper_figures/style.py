@@ -20,7 +20,7 @@ WIDTH = 6.5  # Inches: the text width of a journal page.
 # From the palettes of Okabe and Ito and of Tol. Markers and dashes carry the same information.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288"),
-    *("#999933", "#000000", "#56B4E9", "#882255", "#808080"),
+    *("#999933", "#000000", "#56B4E9", "#882255", "#808080", "#44AA99"),
 )
 MARKERS = "osD^vPX<>ph*d"
 DASHES = ((4, 1.2), (5, 1, 1, 1), (2.2, 1.2))
@@ -51,7 +51,8 @@ rcParams.update(
 def method_look(rank: int, variant: bool = False) -> dict[str, Any]:
     """The paper's algorithms are solid. A variant is its method's, dotted and hollow."""
     colour = COLOURS[rank % len(COLOURS)]
-    dashes = "-" if rank < len(PAPER_METHODS) else (0, DASHES[rank % len(DASHES)])
+    pattern = DASHES[(rank + rank // len(COLOURS)) % len(DASHES)]  # Differs where colours repeat.
+    dashes = "-" if rank < len(PAPER_METHODS) else (0, pattern)
     return {
         "color": colour,
         "marker": MARKERS[rank % len(MARKERS)],

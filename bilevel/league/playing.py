@@ -53,8 +53,6 @@ class Player:
             if run.status == Status.FINISHED and yardstick.usable:
                 trial["merit"] = yardstick.merit(run.columns, orders["tolerance"], orders["margin"])
             trials.append(trial)
-            if run.status == Status.NOT_APPLICABLE:
-                break
         judged = [trial for trial in trials if "merit" in trial]
         best = min(judged, key=lambda trial: trial["merit"], default=trials[0])
         for trial in judged:  # JSON has no infinity.

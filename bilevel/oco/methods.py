@@ -29,6 +29,7 @@ from bilevel.oco.setups import SetupName, setup_on
 from bilevel.oco.stepsizes import Constants, Variant, largest_step, step_at
 from bilevel.parameters import Between, Positive, log_grid
 from bilevel.problem import Problem
+from bilevel.steps import natural_step
 
 Growth: TypeAlias = Annotated[float, Between(1)]
 GROWTH = 1 + 2**-5
@@ -51,6 +52,7 @@ TINY_SLATER = log_grid(1e-9, 1e-9, unit=_inner_size)
     rates="T^(-1/3) inner and outer",
     needs=[simplex],
     tune={
+        "gamma": log_grid(0.1, 0.1, unit=natural_step),
         "gamma_scale": log_grid(1e-2, 1e1),
         # The multiplier moves by β times values of η, which sum over all the data.
         "beta_scale": log_grid(1e0, 1e3, unit=lambda p: 1 / _inner_size(p)),
@@ -94,7 +96,12 @@ def algorithm1(
         ),
         simplex,
     ],
-    tune={"gamma_scale": log_grid(1e0, 1e8), "slater": TINY_SLATER},
+    tune={
+        # The theoretical step shrinks with r, so it is no unit for trials with a tiny r.
+        "gamma": log_grid(1e-7, 1e-7, unit=natural_step),
+        "gamma_scale": log_grid(1e0, 1e8),
+        "slater": TINY_SLATER,
+    },
     calls_per_iteration=2,
 )
 def algorithm2(

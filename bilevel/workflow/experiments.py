@@ -127,7 +127,7 @@ class Experiments:
                 parameters=contender.parameters,
                 budget={"iterations": settings["iterations"]},
                 trials=settings["trials"],
-                fixed=sorted(settings["fixed"]),
+                fixed=sorted(settings["fixed"].get(contender.method, [])),
                 rule_code=digests.of_modules("bilevel.workflow.trials"),
                 **self.plan.method(contender.method),
             )

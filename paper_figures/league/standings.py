@@ -1,8 +1,12 @@
 """The standings in brief: the share solved over all tolerances and seeds, tuned (and default).
 
+wins counts the tuned runs that solve a discriminating problem, one for each seed and tolerance,
+and calls is the geometric mean of the inner oracle calls that those runs took.
 A share is of the problems to which the method applies, so compare methods within a class.
 A star marks a share of only some of the class's problems, and a dash a class with none.
 """
+
+import math
 
 import pandas as pd
 
@@ -17,10 +21,12 @@ def tabulate(material: Material) -> Table:
     for name, runs in scores.main.groupby("name"):
         cells = {group: _cell(runs[runs["problem"].isin(p)]) for group, p in scores.classes.items()}
         ranked = runs[runs["problem"].isin(ordering) & runs["tuned"]]
-        rows.append({**cells, "method": name, "wins": ranked["solved"].sum()})
-    rows.sort(key=lambda row: -row["wins"])
-    notes = ["Ordered by the number of discriminating runs solved when tuned.", *scores.notes]
-    return Table(dict.fromkeys(["method", *scores.classes], ""), rows, notes)
+        calls = ranked["inner_calls"].dropna()
+        typical = math.exp(calls.map(math.log).mean()) if len(calls) and calls.all() else None
+        rows.append({**cells, "method": name, "wins": len(calls), "calls": typical})
+    rows.sort(key=lambda row: (-row["wins"], row["calls"] or 0))
+    columns = {"method": "", "wins": "d", "calls": ".0f", **dict.fromkeys(scores.classes, "")}
+    return Table(columns, rows, scores.notes)
 
 
 def _cell(runs: pd.DataFrame) -> str:
