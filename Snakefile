@@ -6,6 +6,7 @@ what to do and decides whether to do it again: see bilevel/workflow/tickets.py.
 """
 
 import sys
+from contextlib import suppress
 
 from bilevel.project import ROOT
 from bilevel.workflow.study import Study
@@ -192,6 +193,14 @@ rule forget_failures:
         for files, _ in study.failures():
             for file in files:
                 file.unlink()
+
+
+onstart:
+    # Snakemake 9.27's limit on submissions has no switch, and leaves a timer ticking for each job
+    # ever run: with hundreds of jobs, the scheduler takes half a core. Only a cluster needs it.
+    with suppress(AttributeError):
+        if workflow.local_exec:
+            workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

@@ -102,6 +102,7 @@ def _names(tree: ast.AST) -> Iterator[tuple[int, str]]:
             yield from ((node.level, prefix + alias.name) for alias in node.names)
 
 
+@cache
 def _files_of(module: str, root: Path) -> list[Path]:
     stem = root.joinpath(*module.split("."))
     return [file for file in (Path(f"{stem}.py"), stem / "__init__.py") if file.is_file()]

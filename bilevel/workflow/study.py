@@ -47,7 +47,7 @@ class Study:
             raise SystemExit(2) from None
 
     def publish(self, report: str, figures: Exhibits, tables: Exhibits) -> list[str]:
-        """Plan some figures and tables and the report that holds them. Returns all their files."""
+        """Plan some figures and tables and the report that holds them. Returns the files to ask for."""
         files = []
         for rule, exhibits in ("figure", figures), ("table", tables):
             for stem, shown in exhibits.items():
@@ -57,7 +57,7 @@ class Study:
             ["league", "variants"] if "league" in everything else self.config.keys() - {"league"}
         )
         settings = {key: self.config[key] for key in sections if key not in ("results", "patience")}
-        return files + self._exhibit(
+        files += self._exhibit(
             "report",
             report,
             everything,
@@ -65,6 +65,12 @@ class Study:
             tables=[_module(stem) for stem in tables],
             settings=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),
         )
+        # Snakemake would not miss a deleted run as long as the figures stand.
+        kinds = ("play",) if "league" in everything else ("solve",)
+        outputs = (
+            job.orders["output"] for (rule, _), job in self.plan.jobs.items() if rule in kinds
+        )
+        return files + [f"{path}/tuning.json" if "play" in kinds else path for path in outputs]
 
     def failures(self) -> Iterator[tuple[list[Path], str]]:
         """The files of each job that stored a failed run, with a line that says what happened."""

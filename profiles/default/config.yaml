@@ -6,5 +6,6 @@ rerun-triggers: [mtime]
 # Every result is written atomically, so a killed run needs no unlocking and no cleaning up.
 rerun-incomplete: true
 nolock: true
-# The jobs are alike, and an integer program for each would cost more than most of them.
+# The jobs are alike and short. Weighing all that are ready would cost more than running one.
 scheduler: greedy
+scheduler-subsample: 32
