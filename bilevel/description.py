@@ -91,7 +91,7 @@ def method(
     *,
     label: str | None = None,
     citation: str | None = None,
-    rates: str = "none known",
+    rates: str = "none given",
     needs: Iterable[Need] = (),
     tune: Mapping[str, LogGrid] | None = None,
     calls_per_iteration: float = 1,

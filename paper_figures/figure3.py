@@ -1,6 +1,6 @@
 """Figure 3. Algorithm 1 with the Slater constant r of Theorem 7, and with a smaller one.
 
-The method aims at the level η* + r, so its inner gap settles near r.
+The method aims at the companion's level plus r, so its inner gap settles near r.
 """
 
 from dataclasses import replace

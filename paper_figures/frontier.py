@@ -7,6 +7,7 @@ A good method goes far to the left, and stays close to the grey.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,10 +21,13 @@ REGION = "0.88"
 
 
 def draw(material: Material) -> Figure:
-    outcomes = [*material.outcomes("inverse"), *material.outcomes("text")]
+    # One legend entry serves a method on all panels, tuned or not.
+    text = [replace(e, label=e.label.removesuffix(" (tuned)")) for e in material.outcomes("text")]
+    outcomes = [*material.outcomes("inverse"), *text]
     groups = by_problem(outcomes)
     figure, rows = style.panels(math.ceil(len(groups) / COLUMNS), COLUMNS, height=2.15)
-    notes = []
+    tuned = dict.fromkeys(each.problem for each in text if each.record["qualifier"])
+    notes = [f"Tuned values are used on {', '.join(tuned)}."] if tuned else []
     for axes, (problem, group) in zip(rows.flat, groups.items(), strict=False):
         axes.set_title(style.text(problem))
         axes.set_xlabel(convergence.LABELS["inner_gap"])

@@ -1,7 +1,8 @@
 """Where each method ends on the inverse problems.
 
 Values are those of the reported point. Oracle calls include companions and line searches.
-The excess is the outer value less the frontier's upper bound at the same inner gap, or 0.
+The excess is the outer value less the frontier's upper bound at the same inner gap. It is 0
+for a point inside the frontier's bracket, which is 0.1% wide on the ball and 1% elsewhere.
 """
 
 from paper_figures import finals

@@ -1,6 +1,7 @@
-"""What each method assumes beyond convexity, the rates that its authors prove, and its source.
+"""What each method assumes beyond convexity, its rates at the default parameters, and its source.
 
-The table is made from the methods' own declarations.
+The table is made from the methods' own declarations. The rivals' rates were not checked against
+the full texts of their papers.
 """
 
 from paper_figures.material import Material

@@ -69,7 +69,8 @@ def look(outcome: Outcome) -> dict[str, Any]:
 
 def curve(axes: Axes, x: Any, y: Any, outcome: Outcome) -> None:
     """Markers are staggered by method, so that curves which coincide all stay visible."""
-    spacing = (0.03 * (outcome.rank % 9), 0.27) if len(x) > 1 else None
+    variant = outcome.name != outcome.record["method"]
+    spacing = (0.03 * ((outcome.rank + 4 * variant) % 9), 0.27) if len(x) > 1 else None
     axes.plot(x, y, markevery=spacing, **look(outcome))
 
 

@@ -49,7 +49,7 @@ TINY_SLATER = log_grid(1e-9, 1e-9, unit=_inner_size)
 
 @method(
     label="Algorithm 1",
-    rates="T^(-1/3) inner and outer",
+    rates="T^(-1/3) inner and outer, on a bounded domain",
     needs=[simplex],
     tune={
         "gamma": log_grid(0.1, 0.1, unit=natural_step),
@@ -86,7 +86,7 @@ def algorithm1(
 
 @method(
     label="Algorithm 2",
-    rates="T^(-1/2) inner and outer",
+    rates="T^(-1/2) inner and outer, on a bounded domain",
     needs=[
         smooth_inner,
         bounded_domain.when("for the theoretical step", lambda given: given["gamma"] is None),
