@@ -47,7 +47,7 @@ class Study:
             raise SystemExit(2) from None
 
     def publish(self, report: str, figures: Exhibits, tables: Exhibits) -> list[str]:
-        """Plan some figures and tables and the report that holds them. Returns the files to ask for."""
+        """Plan some figures and tables and their report. Returns the files to ask for."""
         files = []
         for rule, exhibits in ("figure", figures), ("table", tables):
             for stem, shown in exhibits.items():
