@@ -67,6 +67,7 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
     fresh.snakemake("forget_failures")
     assert {path.stem for path in results.glob("runs/inverse/*/*")} == {
         "algorithm1",
+        "algorithm1_small_r",
         "big_sam",
         "odd",
         "syntax",
