@@ -80,7 +80,8 @@ class Table:
     def _alignment(self) -> str:
         lines = [list(self.columns), *map(self.cells, self.rows)]
         wraps = [max(map(len, column)) > WRAP for column in zip(*lines, strict=True)]
-        paragraph = rf"p{{{min(0.4, 0.72 / max(sum(wraps), 1)):.2f}\linewidth}}"
+        room = max(0.92 - 0.1 * wraps.count(False), 0.2)  # What the narrow columns leave.
+        paragraph = rf"p{{{room / max(sum(wraps), 1):.2f}\linewidth}}"
         specs = zip(self.columns.values(), wraps, strict=True)
         return "".join("r" if spec else paragraph if wrap else "l" for spec, wrap in specs)
 

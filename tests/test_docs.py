@@ -12,7 +12,7 @@ import bilevel
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A block is Python, a session of `bilevel` commands, or a file whose first line names it.
+# A block is Python, a list of `bilevel` commands, or a file whose first line names it.
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"# (\S+\.(?:py|yaml))\n")
 
