@@ -208,4 +208,4 @@ onsuccess:
 
 
 onerror:
-    print(study.summary(), file=sys.stderr)
+    print(study.summary(complete=False), file=sys.stderr)

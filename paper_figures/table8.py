@@ -38,7 +38,8 @@ def rows(material: Material) -> list[tuple[Outcome, dict[str, Any]]]:
         if each.record["power"] != "1/3":
             continue
         problem = assemble(*load_instance(each.record["instance"]))
-        if not problem.inner.differentiable:
+        capless = variant == "strongly_convex" and not problem.outer.strong_convexity
+        if capless or not problem.inner.differentiable:  # Algorithm 2 has no step here.
             continue
         horizon = each.run.metadata["budget"]["iterations"]
         printed, corrected = (

@@ -52,6 +52,8 @@ def find_entry(source: str | Path, known: Mapping[str, Entry] | None = None) -> 
     if path.suffix.lower() not in (".yaml", ".yml"):
         return {"file": str(path)}
     content = read_yaml(path)
+    if content is None:
+        raise InputError(f"{path} is empty")
     validate(content, {"type": "object"}, path)
     if len(content) == 1 and isinstance(only := next(iter(content.values())), dict):
         content = only  # An entry copied from the catalog, name and all.

@@ -84,8 +84,10 @@ class Study:
                     what = f"{job.orders['contender']} on {run['problem']}"
                     yield files, f"{what}: {run['status']}: {run['reason']} ({log})"
 
-    def summary(self) -> str:
+    def summary(self, complete: bool = True) -> str:
         lines = [f"  {line}" for _, line in self.failures()]
+        if not (lines or complete):
+            return f"The workflow is incomplete. The errors are above, and in {self.results}/logs."
         if not lines:
             return f"No run failed. The results are in {self.results}."
         advice = "A method runs again once its file changes, or after `snakemake forget_failures`."

@@ -96,6 +96,15 @@ def test_editing_a_table_or_reordering_the_config_reruns_no_solver(built):
     assert pd.read_csv(built.path / TABLE)["problem"][0] == "mine"
 
 
+def test_editing_a_plot_redraws_it_and_reruns_no_solver(built):
+    figure = "results/figures/figure1.png"
+    built.snakemake(figure)
+    before = (built.path / figure).read_bytes()
+    built.append("paper_figures/style.py", "WIDTH = 5\n")
+    assert built.rebuilt(figure) == set()
+    assert (built.path / figure).read_bytes() != before
+
+
 def test_a_killed_workflow_leaves_whole_files_and_resumes(built):
     # This method stalls while the flag exists, so the kill lands in the middle of its jobs.
     (built.path / "baselines/slow.py").write_text(
