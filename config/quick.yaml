@@ -33,5 +33,5 @@ league:
     nonsmooth: []
   n: 64
   seeds: [1, 2]
-  inner_calls: 300
+  inner_calls: 1000 # Algorithm 3's first line search alone takes hundreds.
   trials: 2
