@@ -36,9 +36,11 @@ def attempt(
             result = solve(problem, find_method(method), **budget, progress=heartbeat, **parameters)
         except NotApplicable as error:
             return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
+        if result.status == Status.FINISHED and not result.iterations:
+            return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)
         run = Run.of(result, **metadata)
         run.metadata["reason"] = REASONS.get(result.status, "")
-        return run if result.iterations or result.status != Status.FINISHED else _empty(metadata)
+        return run
 
     with threadpool_limits(1):
         metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
@@ -52,7 +54,3 @@ def attempt(
             return Run.without_result(Status.FAILED, str(error), **metadata)
         except Hung as error:
             return Run.without_result(Status.TIMEOUT, str(error), **metadata)
-
-
-def _empty(metadata: Mapping[str, Any]) -> Run:
-    return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)

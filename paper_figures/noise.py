@@ -41,8 +41,9 @@ def _row(seeds: list[Outcome]) -> dict[str, Any]:
         "failed": worst.failed,
     }
     if worst.usable:
+        ends = [finals.row(each) for each in seeds]
         for name in QUANTITIES:
-            values = [finals.row(each)[name] for each in seeds]
+            values = [end[name] for end in ends]
             row |= {
                 f"{name}_{key}": float(statistic(values)) for key, statistic in STATISTICS.items()
             }

@@ -24,7 +24,6 @@ COLOURS = (
 )
 MARKERS = "osD^vPX<>ph*d"
 DASHES = ((4, 1.2), (5, 1, 1, 1), (2.2, 1.2))
-GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": (0, (1, 1.5))}
 
 sns.set_theme(context="paper", style="ticks", font="DejaVu Sans")
 rcParams.update(

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from bilevel.arrays import Vector
 from bilevel.errors import InputError
 from bilevel.functions.base import Bounds, Norm, Objective
 from bilevel.operators import Dense, Operator, Sparse, as_operator, symmetric
+from bilevel.operators.convert import mostly_zeros
 
 
 class Quadratic(Objective):
@@ -70,10 +70,8 @@ def _operator(Q: Any, structure: bool) -> Operator:
         # A symmetric operator needs no rmatvec: the probe then tests the symmetry.
         return _self_adjoint(Q)
     operator = as_operator("Q", Q)
-    if structure and isinstance(operator, Dense):
-        matrix = operator.matrix
-        if np.count_nonzero(matrix) < 0.05 * matrix.size:
-            return Sparse(sparse.csr_array(matrix))
+    if structure and isinstance(operator, Dense) and mostly_zeros(operator.matrix):
+        return Sparse(operator.matrix)
     return operator
 
 

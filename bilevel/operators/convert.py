@@ -41,14 +41,18 @@ def detect(matrix: Matrix) -> Operator:
     """The cheapest form of a dense matrix. Looking costs some hundred products with it."""
     if matrix.size < WORTH_A_LOOK:
         return Dense(matrix)
-    if np.count_nonzero(matrix) < 0.05 * matrix.size:
-        return Sparse(sparse.csr_array(matrix))
+    if mostly_zeros(matrix):
+        return Sparse(matrix)
     factored = factor(matrix.__getitem__, matrix.shape, min(MAX_RANK, len(matrix) // 3))
     if factored is not None:
         return factored
     if np.array_equal(matrix[1:, 1:], matrix[:-1, :-1]):
         return Toeplitz(matrix[:, 0].copy(), matrix[0].copy())
     return Dense(matrix)
+
+
+def mostly_zeros(matrix: Matrix) -> bool:
+    return bool(np.count_nonzero(matrix) < 0.05 * matrix.size)
 
 
 def _sparse(name: str, matrix: Any) -> Operator:

@@ -1,6 +1,7 @@
 """The experiments: which methods run on which problems. Each gives the records of its runs."""
 
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,6 +20,7 @@ class Experiments:
     def __init__(self, config: Config, plan: Plan) -> None:
         self.config, self.plan, self.catalog = config, plan, catalog()
         self._inverse_contenders = self.contenders("inverse", config["leave_out"])
+        self._text_contenders = self.contenders("text", config["leave_out"])
         self._inverse_budget = {"iterations": config["inverse"]["iterations"]}
 
     def contenders(self, section: str, leave_out: list[str]) -> list[Contender]:
@@ -49,18 +51,19 @@ class Experiments:
     def entry(self, source: str, settings: Config, **overrides: Any) -> tuple[str, Entry]:
         """A problem's name and entry. `settings` fill in what a generated problem leaves open."""
         entry = find_entry(source, self.catalog)
-        defaults = {key: settings[key] for key in ("seed",) if key in settings}
-        if entry.get("generator") in [*HANSEN, "imdb"]:
-            defaults |= {key: settings[key] for key in ("n", "noise") if key in settings}
-        if entry.get("generator") == "imdb":
-            defaults.pop("noise", None)
+        keys = ["seed"]
+        if entry.get("generator") in HANSEN:
+            keys += ["n", "noise"]
+        elif entry.get("generator") == "imdb":
+            keys += ["n"]
+        defaults = {key: settings[key] for key in keys if key in settings}
         name = source if source in self.catalog else Path(source).stem
         return name, resolve(source, entry, overrides, defaults)
 
     def inverse(self) -> Records:
         return [
             self.plan.run("inverse", instance, contender, self._inverse_budget)
-            for instance in self._inverse_instances()
+            for instance in self._inverse_instances
             for contender in self._inverse_contenders
         ]
 
@@ -73,7 +76,7 @@ class Experiments:
         pair = {"1/3": default, "1/2": Contender("algorithm1_small_r", "algorithm1", small)}
         return [
             self.plan.run("inverse", instance, contender, self._inverse_budget) | {"power": power}
-            for instance in self._inverse_instances()
+            for instance in self._inverse_instances
             if parts.domain(instance.entry["domain"]).bounded
             for power, contender in pair.items()
         ]
@@ -94,9 +97,8 @@ class Experiments:
     def text(self) -> Records:
         """Each method with its tuned values where there are any, and some with defaults too."""
         settings, tuned, records = self.config["text"], tuned_values(self.config), []
-        contenders = self.contenders("text", self.config["leave_out"])
-        for instance in self._text_instances():
-            for contender in contenders:
+        for instance in self._text_instances:
+            for contender in self._text_contenders:
                 values = tuned.get(instance.name, {}).get(contender.name)
                 lineup = [contender]
                 if values:
@@ -111,10 +113,7 @@ class Experiments:
 
     def tuning(self) -> list[str]:
         """The files of trials from which `snakemake tune` takes its values."""
-        settings, contenders = (
-            self.config["text"],
-            self.contenders("text", self.config["leave_out"]),
-        )
+        settings = self.config["text"]
         return [
             self.plan.add(
                 "trials",
@@ -131,8 +130,8 @@ class Experiments:
                 rule_code=digests.of_modules("bilevel.workflow.trials"),
                 **self.plan.method(contender.method),
             )
-            for instance in self._text_instances()
-            for contender in contenders
+            for instance in self._text_instances
+            for contender in self._text_contenders
         ]
 
     def rates(self) -> Records:
@@ -154,10 +153,12 @@ class Experiments:
         core = digests.of_modules("bilevel.workflow.describing")
         return self.plan.add("describe", "methods", "{}.json", [], methods=code, code=core)
 
+    @cached_property
     def _inverse_instances(self) -> list[Instance]:
         settings = self.config["inverse"]
         return [self.plan.instance(*self.entry(name, settings)) for name in settings["problems"]]
 
+    @cached_property
     def _text_instances(self) -> list[Instance]:
         settings, instances = self.config["text"], []
         for source in settings["problems"]:

@@ -57,6 +57,9 @@ class Plan:
         ticket = self.results / ".tickets" / rule / f"{name}.json"
         return [tickets.issue(ticket, {"rule": rule, **job.orders}), *job.inputs]
 
+    def outputs(self, rule: str) -> list[str]:
+        return [job.orders["output"] for key, job in self.jobs.items() if key[0] == rule]
+
     def add(self, rule: str, name: str, output: str, inputs: list[str], **orders: Any) -> str:
         """Plan a job unless an equal one is planned, and return the path of its output.
 

@@ -53,9 +53,8 @@ class Study:
             for stem, shown in exhibits.items():
                 files += self._exhibit(rule, stem, shown)
         everything = [name for shown in (*figures.values(), *tables.values()) for name in shown]
-        sections = (
-            ["league", "variants"] if "league" in everything else self.config.keys() - {"league"}
-        )
+        of_league = "league" in everything
+        sections = ["league", "variants"] if of_league else self.config.keys() - {"league"}
         settings = {key: self.config[key] for key in sections if key not in ("results", "patience")}
         files += self._exhibit(
             "report",
@@ -66,11 +65,8 @@ class Study:
             settings=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),
         )
         # Snakemake would not miss a deleted run as long as the figures stand.
-        kinds = ("play",) if "league" in everything else ("solve",)
-        outputs = (
-            job.orders["output"] for (rule, _), job in self.plan.jobs.items() if rule in kinds
-        )
-        return files + [f"{path}/tuning.json" if "play" in kinds else path for path in outputs]
+        runs = self.plan.outputs("play" if of_league else "solve")
+        return files + ([f"{folder}/tuning.json" for folder in runs] if of_league else runs)
 
     def failures(self) -> Iterator[tuple[list[Path], str]]:
         """The files of each job that stored a failed run, with a line that says what happened."""
