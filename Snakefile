@@ -8,7 +8,7 @@ what to do and decides whether to do it again: see bilevel/workflow/tickets.py.
 import sys
 from contextlib import suppress
 
-from bilevel.project import ROOT
+from bilevel.support.project import ROOT
 from bilevel.workflow.study import Study
 
 

@@ -1,14 +1,9 @@
 """Simple convex bilevel optimization: minimise one convex function over another's minimisers."""
 
 from bilevel import online, regtools
-from bilevel.arrays import Vector
 from bilevel.catalog import load_problem
-from bilevel.composite import Composite, composite_outer, momenta, natural_weight, project_with_cut
-from bilevel.description import Method, Step, method
-from bilevel.domains import Ball, Box, L1Ball, NonNegative, Reals, Simplex
-from bilevel.driver import solve
-from bilevel.errors import InputError, NotApplicable
-from bilevel.functions import (
+from bilevel.model.domains import Ball, Box, L1Ball, NonNegative, Reals, Simplex
+from bilevel.model.functions import (
     L1,
     ElasticNet,
     Function,
@@ -18,7 +13,23 @@ from bilevel.functions import (
     Quadratic,
     SquaredNorm,
 )
-from bilevel.needs import (
+from bilevel.model.problem import Problem
+from bilevel.reference import Reference, certify
+from bilevel.running.driver import solve
+from bilevel.running.registry import methods
+from bilevel.running.result import Result, Status
+from bilevel.running.runs import load_run
+from bilevel.support.arrays import Vector
+from bilevel.support.errors import InputError, NotApplicable
+from bilevel.toolkit.composite import (
+    Composite,
+    composite_outer,
+    momenta,
+    natural_weight,
+    project_with_cut,
+)
+from bilevel.toolkit.description import Method, Step, method
+from bilevel.toolkit.needs import (
     Need,
     bounded_domain,
     differentiable_inner,
@@ -28,13 +39,8 @@ from bilevel.needs import (
     smooth_outer,
     strongly_convex_outer,
 )
-from bilevel.parameters import Between, Positive, log_grid
-from bilevel.problem import Problem
-from bilevel.reference import Reference, certify
-from bilevel.registry import methods
-from bilevel.result import Result, Status
-from bilevel.runs import load_run
-from bilevel.steps import growing, natural_step, rounding_slack
+from bilevel.toolkit.parameters import Between, Positive, log_grid
+from bilevel.toolkit.steps import growing, natural_step, rounding_slack
 
 __all__ = [
     "L1",

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from bilevel.atomic import write_text
+from bilevel.support.atomic import write_text
 from bilevel.workflow.tickets import working_on
 from paper_figures.material import Material
 

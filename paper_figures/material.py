@@ -13,9 +13,9 @@ import pandas as pd
 
 from bilevel.catalog import parts
 from bilevel.reference import Reference
-from bilevel.registry import PAPER_METHODS
-from bilevel.result import FAILURES, Status
-from bilevel.runs import Run, load_run
+from bilevel.running.registry import PAPER_METHODS
+from bilevel.running.result import FAILURES, Status
+from bilevel.running.runs import Run, load_run
 
 LOOSE = 1e-6  # A bracket on η* wider than this share of the starting gap is pointed out.
 

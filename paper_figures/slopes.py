@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bilevel.arrays import Vector
+from bilevel.support.arrays import Vector
 from paper_figures.material import Material, Outcome
 
 CLAIMED = {"algorithm1": 3, "algorithm2": 2}  # Theorems 7 and 8 give the rate T^(-1/this).

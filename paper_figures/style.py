@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bilevel.atomic import atomic_path
-from bilevel.registry import PAPER_METHODS
+from bilevel.running.registry import PAPER_METHODS
+from bilevel.support.atomic import atomic_path
 from paper_figures.material import Outcome, caveats
 
 WIDTH = 6.5  # Inches: the text width of a journal page.

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bilevel.atomic import write_text
+from bilevel.support.atomic import write_text
 from paper_figures import escaping
 
 WRAP = 32  # In LaTeX, a column with longer text than this wraps.

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from bilevel.problem import Problem
+from bilevel.model.problem import Problem
 
 
 def load_problem(source: str | Path, **overrides: Any) -> Problem:

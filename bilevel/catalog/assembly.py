@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.arrays import Vector
 from bilevel.catalog import parts
 from bilevel.catalog.dataset import Dataset
-from bilevel.problem import Problem
+from bilevel.model.problem import Problem
+from bilevel.support.arrays import Vector
 
 
 def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import as_vector
 from bilevel.catalog import generators
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.parts import CLASSIFICATION
-from bilevel.errors import InputError
+from bilevel.support.arrays import as_vector
+from bilevel.support.errors import InputError
 
 
 def dataset_of(entry: Mapping[str, Any]) -> Dataset:

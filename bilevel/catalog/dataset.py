@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Vector
-from bilevel.atomic import atomic_path
-from bilevel.operators import Dense, LowRank, Semiseparable, Sparse, Toeplitz
+from bilevel.model.operators import Dense, LowRank, Semiseparable, Sparse, Toeplitz
+from bilevel.support.arrays import Vector
+from bilevel.support.atomic import atomic_path
 
 
 @dataclass(frozen=True)

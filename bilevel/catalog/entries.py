@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bilevel.catalog import generators, parts
-from bilevel.errors import InputError, unknown
-from bilevel.project import ROOT
-from bilevel.schemas import read_yaml, validate
+from bilevel.support.errors import InputError, unknown
+from bilevel.support.project import ROOT
+from bilevel.support.schemas import read_yaml, validate
 
 Entry: TypeAlias = dict[str, Any]
 

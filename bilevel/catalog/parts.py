@@ -10,11 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Vector, as_number, norm
 from bilevel.catalog.dataset import Dataset
-from bilevel.domains import Ball, Box, Domain, L1Ball, NonNegative, Reals, Simplex
-from bilevel.errors import InputError, unknown
-from bilevel.functions import (
+from bilevel.model.domains import Ball, Box, Domain, L1Ball, NonNegative, Reals, Simplex
+from bilevel.model.functions import (
     L1,
     ElasticNet,
     Hinge,
@@ -25,6 +23,8 @@ from bilevel.functions import (
     SquaredNorm,
 )
 from bilevel.regtools.differences import get_l
+from bilevel.support.arrays import Vector, as_number, norm
+from bilevel.support.errors import InputError, unknown
 
 Part = TypeVar("Part")
 CLASSIFICATION = ("hinge", "logistic")

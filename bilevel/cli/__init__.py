@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bilevel.cli.arguments import parser
-from bilevel.errors import InputError
+from bilevel.support.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

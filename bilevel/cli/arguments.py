@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from importlib.metadata import version
 
-from bilevel.driver import DEFAULT_ITERATIONS
+from bilevel.running.driver import DEFAULT_ITERATIONS
 
 
 def parser() -> ArgumentParser:

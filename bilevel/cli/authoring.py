@@ -5,10 +5,10 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from bilevel import contract
-from bilevel.atomic import write_text
-from bilevel.errors import InputError, unknown
-from bilevel.registry import sources
+from bilevel.running import contract
+from bilevel.running.registry import sources
+from bilevel.support.atomic import write_text
+from bilevel.support.errors import InputError, unknown
 
 TEMPLATE = '''\
 """Iterative regularisation, as a start. This paragraph is the citation in the tables."""

@@ -10,10 +10,10 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from bilevel.atomic import write_text
-from bilevel.attempt import attempt
 from bilevel.cli.problems import requested
 from bilevel.reference import certify
+from bilevel.running.attempt import attempt
+from bilevel.support.atomic import write_text
 from bilevel.workflow.describing import descriptions
 from bilevel.workflow.plan import slug
 

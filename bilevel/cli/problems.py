@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
-from bilevel.arrays import as_count
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
-from bilevel.problem import Problem
+from bilevel.model.problem import Problem
+from bilevel.support.arrays import as_count
 
 
 def requested(arguments: Namespace) -> tuple[str, Entry, Problem]:

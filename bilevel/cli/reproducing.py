@@ -6,7 +6,7 @@ from argparse import Namespace
 from itertools import pairwise
 from pathlib import Path
 
-from bilevel.project import ROOT
+from bilevel.support.project import ROOT
 
 
 def reproduce(arguments: Namespace) -> int:

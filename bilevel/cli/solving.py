@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bilevel import driver, environment
-from bilevel.atomic import atomic_path, write_text
 from bilevel.catalog.entries import FILE_KEYS, Entry
 from bilevel.cli.problems import requested
-from bilevel.errors import InputError
-from bilevel.problem import Problem
-from bilevel.registry import find_method
-from bilevel.result import FAILURES, Result
-from bilevel.runs import Run
-from bilevel.schemas import parse_yaml
+from bilevel.model.problem import Problem
+from bilevel.running import driver, environment
+from bilevel.running.registry import find_method
+from bilevel.running.result import FAILURES, Result
+from bilevel.running.runs import Run
+from bilevel.support.atomic import atomic_path, write_text
+from bilevel.support.errors import InputError
+from bilevel.support.schemas import parse_yaml
 
 FORMATS = (".parquet", ".json", ".csv", ".npy")
 

@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from bilevel.atomic import write_text
-from bilevel.attempt import attempt
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
 from bilevel.league.yardstick import Yardstick
-from bilevel.problem import Problem
+from bilevel.model.problem import Problem
 from bilevel.reference import Reference
-from bilevel.result import Status
-from bilevel.runs import Run
-from bilevel.tuning import candidates
+from bilevel.running.attempt import attempt
+from bilevel.running.result import Status
+from bilevel.running.runs import Run
+from bilevel.running.tuning import candidates
+from bilevel.support.atomic import write_text
 
 
 class Player:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.atomic import atomic_path
 from bilevel.league.yardstick import Yardstick
 from bilevel.reference import Reference
-from bilevel.result import Status
-from bilevel.runs import Run, load_run
+from bilevel.running.result import Status
+from bilevel.running.runs import Run, load_run
+from bilevel.support.atomic import atomic_path
 
 CUSTOMARY = "customary"
 UNCERTIFIED = "uncertified"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.arrays import Vector
 from bilevel.reference import Reference
+from bilevel.support.arrays import Vector
 
 SCALE_GAP = 1e-4  # The share of the starting gap at which the frontier's height is its scale.
 
@@ -20,7 +20,7 @@ class Yardstick:
     """
 
     def __init__(self, reference: Reference) -> None:
-        self._reference, self._curve = reference, reference._traced[0]
+        self._reference, self._curve = reference, reference.curve
         self._optimum = reference.inner.lower  # So that no gap is understated.
         self.start_gap = reference.start[0] - self._optimum
         self.scale = math.nan

@@ -7,7 +7,7 @@ the backtracking versions supply the primal step.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from bilevel.arrays import Vector, moved
+from bilevel.support.arrays import Vector, moved
 
 
 class Differentiable(Protocol):

@@ -6,11 +6,11 @@ Each tries the step 1/l and raises l until its condition holds. l carries over a
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from bilevel.arrays import Vector
-from bilevel.domains import Domain
+from bilevel.model.domains import Domain
 from bilevel.oco.algorithms import PrimalStep
 from bilevel.oco.reduction import Remembered
-from bilevel.steps import growing, rounding_slack
+from bilevel.support.arrays import Vector
+from bilevel.toolkit.steps import growing, rounding_slack
 
 # From a trial point, the move that leads to it and l, to whether it is accepted.
 Condition = Callable[[Vector, Vector, float], bool]
@@ -24,7 +24,7 @@ class Search:
 
     def step(self, x: Vector, direction: Vector, accepts: Condition) -> Vector:
         for self.curvature in growing(self.curvature, self.growth):  # noqa: B020
-            trial = self.domain._project(x - direction / self.curvature)
+            trial = self.domain.nearest(x - direction / self.curvature)
             if accepts(trial, trial - x, self.curvature):
                 break
         return trial

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from bilevel.arrays import as_count, as_number
-from bilevel.errors import InputError
 from bilevel.oco.stepsizes import Constants, Variant, largest_step, multiplier_scale
-from bilevel.parameters import checked
+from bilevel.support.arrays import as_count, as_number
+from bilevel.support.errors import InputError
+from bilevel.toolkit.parameters import checked
 
 # What each variant's theorem needs, beyond the constants that have no default.
 _NEEDED = {

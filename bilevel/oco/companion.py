@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from bilevel.arrays import Vector
 from bilevel.oco.setups import Setup
+from bilevel.support.arrays import Vector
 
 Oracle = Callable[[Vector], tuple[float, Vector]]
 

@@ -8,12 +8,18 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from typing import Annotated, TypeAlias
 
-from bilevel.arrays import Vector
-from bilevel.composite import natural_weight
-from bilevel.description import Step, method
-from bilevel.domains import Simplex
-from bilevel.errors import NotApplicable
-from bilevel.needs import (
+from bilevel.model.domains import Simplex
+from bilevel.model.problem import Problem
+from bilevel.oco import algorithms, backtracking
+from bilevel.oco.backtracking import Search
+from bilevel.oco.reduction import Remembered, Rounds, constants_of, rounds_of
+from bilevel.oco.setups import SetupName, setup_on
+from bilevel.oco.stepsizes import Constants, Variant, largest_step, step_at
+from bilevel.support.arrays import Vector
+from bilevel.support.errors import NotApplicable
+from bilevel.toolkit.composite import natural_weight
+from bilevel.toolkit.description import Step, method
+from bilevel.toolkit.needs import (
     Need,
     bounded_domain,
     differentiable_inner,
@@ -22,14 +28,8 @@ from bilevel.needs import (
     smooth_outer,
     strongly_convex_outer,
 )
-from bilevel.oco import algorithms, backtracking
-from bilevel.oco.backtracking import Search
-from bilevel.oco.reduction import Remembered, Rounds, constants_of, rounds_of
-from bilevel.oco.setups import SetupName, setup_on
-from bilevel.oco.stepsizes import Constants, Variant, largest_step, step_at
-from bilevel.parameters import Between, Positive, log_grid
-from bilevel.problem import Problem
-from bilevel.steps import natural_step
+from bilevel.toolkit.parameters import Between, Positive, log_grid
+from bilevel.toolkit.steps import natural_step
 
 Growth: TypeAlias = Annotated[float, Between(1)]
 GROWTH = 1 + 2**-5

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from bilevel.arrays import Vector
-from bilevel.functions import Objective
+from bilevel.model.functions import Objective
+from bilevel.model.problem import Problem
 from bilevel.oco import companion
 from bilevel.oco.algorithms import Differentiable, Round
 from bilevel.oco.setups import Setup
 from bilevel.oco.stepsizes import Constants
-from bilevel.problem import Problem
-from bilevel.steps import travel
+from bilevel.support.arrays import Vector
+from bilevel.toolkit.steps import travel
 
 
 class Remembered:
@@ -75,7 +75,7 @@ def rounds_of(problem: Problem, setup: Setup, slater: float) -> Rounds:
     if 0 < problem.inner.smoothness < math.inf:
         smoothness = problem.inner.smoothness
         if setup.norm == 1:
-            smoothness = problem.inner._bounds(start, 1.0, 1).smoothness
+            smoothness = problem.inner.bounds(start, 1.0, 1).smoothness
         values = companion.smooth_descent(oracle, start, gradient, setup, smoothness)
     else:
         distance = _distance(problem, setup)
@@ -90,9 +90,9 @@ def constants_of(
 
     The printed U_g sums 1/t² to 1/T, which is less than its first term; `corrected` has π²/6.
     """
-    radius = problem.domain._reach(problem.dimension)
-    outer = problem.outer._bounds(problem.start, radius, setup.norm)
-    inner = problem.inner._bounds(problem.start, radius, setup.norm)
+    radius = problem.domain.reach(problem.dimension)
+    outer = problem.outer.bounds(problem.start, radius, setup.norm)
+    inner = problem.inner.bounds(problem.start, radius, setup.norm)
     spread = outer.value if problem.outer.nonnegative else 2 * outer.value  # max φ − min φ
     first_gap = inner.smoothness * _distance(problem, setup) ** 2 / 2  # η_t − η* ≤ this/t
     return Constants(

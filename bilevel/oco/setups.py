@@ -5,11 +5,11 @@ from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from bilevel.arrays import Vector, moved
-from bilevel.domains import Domain, Simplex
-from bilevel.errors import InputError
-from bilevel.functions.base import Norm
-from bilevel.parameters import checked
+from bilevel.model.domains import Domain, Simplex
+from bilevel.model.functions.base import Norm
+from bilevel.support.arrays import Vector, moved
+from bilevel.support.errors import InputError
+from bilevel.toolkit.parameters import checked
 
 SetupName: TypeAlias = Literal["euclidean", "entropy"]
 
@@ -40,7 +40,7 @@ class Euclidean:
         self.domain = domain
 
     def prox(self, x: Vector, direction: Vector, step: float) -> Vector:
-        return self.domain._project(moved(x, -step, direction))
+        return self.domain.nearest(moved(x, -step, direction))
 
     def distance(self, x: Vector, y: Vector) -> float:
         return float((y - x) @ (y - x)) / 2

@@ -16,12 +16,13 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from bilevel import online
-from bilevel.arrays import Vector, as_count, norm
-from bilevel.domains import Simplex
-from bilevel.functions import Objective
+from bilevel.model.domains import Simplex
+from bilevel.model.functions import Objective
+from bilevel.oco import bounds, players
+from bilevel.oco.game import Outcome
 from bilevel.oco.setups import Setup, SetupName, setup_on
 from bilevel.oco.stepsizes import Constants, Variant
+from bilevel.support.arrays import Vector, as_count, norm
 
 Case: TypeAlias = Literal["algorithm1", Variant]
 
@@ -115,16 +116,16 @@ class Trial:
             F_0=max(-next(self.rounds())[0](self.start), 0.0),
         )
 
-    def run(self) -> tuple[online.Outcome, online.Guarantee]:
+    def run(self) -> tuple[Outcome, bounds.Guarantee]:
         constants, rounds = self.constants(), self.rounds()
         game: dict[str, Any] = {"start": self.start, "comparator": self.solution}
         game |= {"domain": Simplex(), "setup": self.setup}
         if self.case != "algorithm1":
-            outcome = online.algorithm2(rounds, constants=constants, variant=self.case, **game)
-            return outcome, online.algorithm2_bounds(constants, self.case)
+            outcome = players.algorithm2(rounds, constants=constants, variant=self.case, **game)
+            return outcome, bounds.algorithm2_bounds(constants, self.case)
         step = self.horizon**-0.5  # Corollary 1, with δ = 0.
-        outcome = online.algorithm1(islice(rounds, self.horizon), gamma=step, beta=step, **game)
-        return outcome, online.algorithm1_bounds(constants, gamma=step, beta=step)
+        outcome = players.algorithm1(islice(rounds, self.horizon), gamma=step, beta=step, **game)
+        return outcome, bounds.algorithm1_bounds(constants, gamma=step, beta=step)
 
 
 class _Penalty(NamedTuple):

@@ -6,10 +6,10 @@ The format is told from the content. docs/data-files.md has the rules and the li
 from os import PathLike
 from typing import Any
 
-from bilevel.arrays import Vector
 from bilevel.readers import formats
 from bilevel.readers.faults import naming
 from bilevel.readers.files import opened
+from bilevel.support.arrays import Vector
 
 __all__ = ["read_dataset", "read_matrix", "read_vector"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bilevel.errors import InputError
+from bilevel.support.errors import InputError
 
 
 class Fault(Exception):

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
-from bilevel.arrays import Vector
 from bilevel.readers import libsvm, matlab, matrix_market, numpy_files, stored
 from bilevel.readers.faults import Fault, listed
 from bilevel.readers.files import Source
 from bilevel.readers.table import Table
 from bilevel.readers.text import lines
+from bilevel.support.arrays import Vector
 
 RESAVE = "Load it and save it again with save('data.mat', 'A', 'b', '-v7')."
 REFUSED = {

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.arrays import Vector
 from bilevel.readers.cells import MISSING, is_number
 from bilevel.readers.faults import Fault, shown
+from bilevel.support.arrays import Vector
 
 # These are -1 even where the alphabet says otherwise, as in ja/nein or +/-.
 NEGATIVE = {"-", "no", "nein", "nee", "nej", "non", "false", "neg", "negative"}

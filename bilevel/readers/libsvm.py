@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Vector
 from bilevel.readers import limits
 from bilevel.readers.cells import Notation, is_name, is_number
 from bilevel.readers.faults import Fault, shown
 from bilevel.readers.labels import signs_of_text
 from bilevel.readers.text import Line
+from bilevel.support.arrays import Vector
 
 BATCH = 2**22  # Characters. Small batches keep the peak memory near that of the result.
 PAIR = re.compile(r"(^|\s)-?\d+:[^\s:]+(\s|$)")

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Vector
 from bilevel.readers import limits
 from bilevel.readers.faults import Fault, decoding
 from bilevel.readers.labels import signs, signs_of_text
+from bilevel.support.arrays import Vector
 
 
 def matrix(name: str, values: Any) -> Any:

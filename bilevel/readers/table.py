@@ -6,7 +6,6 @@ from itertools import chain, islice
 
 import numpy as np
 
-from bilevel.arrays import Matrix, Vector
 from bilevel.readers import limits
 from bilevel.readers.cells import Notation, is_name
 from bilevel.readers.faults import Fault, listed, shown
@@ -14,6 +13,7 @@ from bilevel.readers.labels import signs_of_text
 from bilevel.readers.layout import layout_of
 from bilevel.readers.rows import SAMPLE, Row, Rows, split
 from bilevel.readers.text import Line
+from bilevel.support.arrays import Matrix, Vector
 
 
 class Table:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from bilevel.arrays import Vector, norm
-from bilevel.domains import Ball, Box, Reals
+from bilevel.model.domains import Ball, Box, Reals
 from bilevel.reference.frontier import Bracket
 from bilevel.reference.lagrangian import Lagrangian, Point
 from bilevel.reference.minorants import limits, rounding
 from bilevel.reference.solvers.least_squares import is_factorable
 from bilevel.reference.terms import Norms, Squares
+from bilevel.support.arrays import Vector, norm
 
 CLEAR_RANK = 1e-7  # Singular values must exceed this share of the largest, or be rounding noise.
 
@@ -46,7 +46,7 @@ def _exact_fits(term: Squares, starts: list[Vector]) -> list[tuple[Vector, float
     """Near each start, a ball that holds a free minimiser. It needs A to have a clear rank."""
     if not term.noise.any() or term.noise[term.noise > 0].min() < CLEAR_RANK * term.noise.max():
         return []
-    matrix, target = term.function._operator.toarray(), term.function._target
+    matrix, target = term.function.compressed.A.toarray(), term.function.compressed.b
     values = np.linalg.svd(matrix, compute_uv=False)
     least = float(values[values > term.rounding * values[0]].min())
     if least < CLEAR_RANK * values[0]:
@@ -73,7 +73,7 @@ def _fits_inside(domain: Ball | Box | Reals, centre: Vector, reach: float) -> bo
 def _greatest(lagrangian: Lagrangian, centre: Vector, reach: float) -> float:
     outer = lagrangian.outer
     curvature = outer.l2 if isinstance(outer, Norms) else outer.function.smoothness
-    if curvature == math.inf or not lagrangian.domain._contains(centre):
+    if curvature == math.inf or not lagrangian.domain.contains(centre):
         return math.inf
     slope = norm(outer.smooth_part(centre.copy())[1]) + outer.l1 * math.sqrt(len(centre))
     return outer.upper(centre) + 1.01 * (slope * reach + curvature * reach**2 / 2)

@@ -7,11 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from bilevel.arrays import Vector
-from bilevel.domains import Ball
-from bilevel.errors import InputError
-from bilevel.functions import LeastSquares
-from bilevel.problem import Problem
+from bilevel.model.domains import Ball
+from bilevel.model.functions import LeastSquares
+from bilevel.model.problem import Problem
 from bilevel.reference import notes
 from bilevel.reference.ceiling import ceiling
 from bilevel.reference.frontier import Bracket, Frontier, Pair
@@ -21,6 +19,8 @@ from bilevel.reference.reference import Reference
 from bilevel.reference.solvers.cholesky import DENSE_ORDER
 from bilevel.reference.sweep import Sweep
 from bilevel.reference.terms import term_of
+from bilevel.support.arrays import Vector
+from bilevel.support.errors import InputError
 
 
 def certify(problem: Problem) -> Reference:

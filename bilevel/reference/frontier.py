@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bilevel.arrays import EPSILON, Matrix, Vector
+from bilevel.support.arrays import EPSILON, Matrix, Vector
 
 Pair = tuple[float, float]
 SLACK = 8 * EPSILON  # Relative. Covers the few operations that read off a bound.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bilevel.arrays import Vector
-from bilevel.domains import Domain
+from bilevel.model.domains import Domain
 from bilevel.reference.minorants import feasible
 from bilevel.reference.terms import Margins, Term
+from bilevel.support.arrays import Vector
 
 
 class Guess(NamedTuple):

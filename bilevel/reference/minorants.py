@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bilevel.arrays import EPSILON, Vector, norm
-from bilevel.domains import Ball, Box, Domain, L1Ball, Reals, Simplex
+from bilevel.model.domains import Ball, Box, Domain, L1Ball, Reals, Simplex
+from bilevel.support.arrays import EPSILON, Vector, norm
 
 KNOWN_DOMAINS = (Ball, Box, L1Ball, Reals, Simplex)
 MARGIN = 10  # Where no minimiser can be confined: how many times larger than ours it may be.
@@ -33,7 +33,7 @@ def feasible(domain: Domain, x: Vector) -> Vector:
     x = domain.project(x)
     if isinstance(domain, Simplex | L1Ball):
         # One threshold is taken off all entries, so its error adds up in their sum.
-        fill = float(np.abs(x).sum()) / domain._reach(len(x))
+        fill = float(np.abs(x).sum()) / domain.reach(len(x))
         if isinstance(domain, Simplex) or fill > 1 - 1e-9:
             return x / fill
     return x
@@ -69,7 +69,7 @@ class Minorant:
         l1 = self.l1 if isinstance(domain, KNOWN_DOMAINS) else 0.0
         slope = self.slope if isinstance(domain, Simplex) else shrink(self.slope, l1)
         doubt = norm(self.error)
-        reach = min(domain._reach(len(slope)), radius)
+        reach = min(domain.reach(len(slope)), radius)
         if self.l2:
             x = feasible(domain, -slope / self.l2)
             loss = doubt * min(reach, norm(x) + doubt / self.l2)

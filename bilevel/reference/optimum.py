@@ -2,13 +2,13 @@
 
 import math
 
-from bilevel.arrays import Vector
-from bilevel.domains import Domain
-from bilevel.functions import ElasticNet
+from bilevel.model.domains import Domain
+from bilevel.model.functions import ElasticNet
 from bilevel.reference.frontier import Bracket
 from bilevel.reference.lagrangian import Lagrangian
 from bilevel.reference.solvers import guesses_alone
 from bilevel.reference.terms import Norms, Term
+from bilevel.support.arrays import Vector
 
 ACCURACY = 2e-9  # Relative to the least value.
 NEGLIGIBLE = 1e-20  # Relative to the value at the start, for when the least value is 0.

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bilevel.arrays import as_number
 from bilevel.reference import notes, storage
 from bilevel.reference.frontier import SLACK, Bracket, Frontier, Pair
+from bilevel.support.arrays import as_number
 
 
 class Reference:
@@ -33,6 +33,11 @@ class Reference:
     def note(self) -> str:
         """What could not be certified, or only loosely. Empty if all is well."""
         return self._traced[1]
+
+    @property
+    def curve(self) -> Frontier:
+        """The lines and points behind `frontier`, which answer for many levels at once."""
+        return self._traced[0]
 
     def frontier(self, gap: float) -> Bracket:
         """Around Φ(gap), the least φ with η ≤ η* + gap."""
@@ -72,7 +77,7 @@ class Reference:
 
     def _between(self, low: float, high: float) -> Bracket:
         """Around the least φ at a level that lies between these two."""
-        curve = self._traced[0]
+        curve = self.curve
         lower = curve.lower(np.array([high]))[0] if high < math.inf else -math.inf
         return Bracket(float(lower), float(curve.upper(np.array([low]))[0]))
 

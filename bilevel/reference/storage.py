@@ -5,9 +5,9 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bilevel.atomic import write_text
-from bilevel.errors import InputError
 from bilevel.reference.frontier import Bracket, Frontier, Pair
+from bilevel.support.atomic import write_text
+from bilevel.support.errors import InputError
 
 FORMAT_VERSION = 1
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from bilevel.arrays import Vector
 from bilevel.reference.frontier import Frontier
 from bilevel.reference.lagrangian import Lagrangian, Point
 from bilevel.reference.solvers import solver_for
+from bilevel.support.arrays import Vector
 
 CORE = (1e-6, 0.5)  # The gaps that get full accuracy, as shares of the starting gap.
 RANGE = (1e-8, 1.0)  # Those that get some.

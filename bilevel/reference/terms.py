@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from bilevel.arrays import EPSILON, Matrix, Vector, norm
-from bilevel.domains import Domain
-from bilevel.functions import ElasticNet, Hinge, LeastSquares, Logistic, Objective, Quadratic
-from bilevel.operators import Dense, Operator, Sparse
+from bilevel.model.domains import Domain
+from bilevel.model.functions import ElasticNet, Hinge, LeastSquares, Logistic, Objective, Quadratic
+from bilevel.model.operators import Dense, Operator, Sparse
 from bilevel.reference.minorants import Minorant, limits, rounding
+from bilevel.support.arrays import EPSILON, Matrix, Vector, norm
 
 DISTRUST = 1e-9  # The share of the greatest curvature by which the least may be overstated.
 ORACLE_ROUNDING = 1e-12  # Relative, for code that we cannot see.
@@ -175,7 +175,7 @@ class Squares(MatrixTerm):
 
     @cached_property
     def _gram(self) -> Matrix:
-        operator = self.function._operator
+        operator = self.function.compressed.A
         if isinstance(operator, Sparse):
             return np.asarray((operator.matrix.T @ operator.matrix).toarray())
         matrix = operator.toarray()
@@ -196,10 +196,10 @@ class Margins(MatrixTerm):
 
     def shares(self, x: Vector) -> Vector:
         """The α whose bounds touch at x."""
-        return -self.function._slopes(self.margins(x))
+        return -self.function.slopes(self.margins(x))
 
     def upper(self, x: Vector) -> float:
-        losses = self.function._losses(self.margins(x) - self.blur(x))
+        losses = self.function.losses(self.margins(x) - self.blur(x))
         # A logistic loss that underflows is still not zero.
         underflow = 0.0 if self.hinge else len(losses) * float(np.finfo(np.float64).tiny)
         return float(losses.sum()) * (1 + self.rounding) + underflow

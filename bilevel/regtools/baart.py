@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from bilevel.arrays import Matrix
 from bilevel.regtools.common import Indices, TestProblem, from_rows, size
+from bilevel.support.arrays import Matrix
 
 
 def baart(n: int, *, structured: bool = False) -> TestProblem:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import Matrix, as_count, as_number
-from bilevel.operators import Sparse
+from bilevel.model.operators import Sparse
 from bilevel.regtools.common import TestProblem, nearest
+from bilevel.support.arrays import Matrix, as_count, as_number
 
 
 def blur(N: int, band: int = 3, sigma: float = 0.7, *, structured: bool = False) -> TestProblem:

@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.arrays import Matrix, Vector, as_count
-from bilevel.errors import InputError
-from bilevel.operators import Dense, LowRank
-from bilevel.operators.convert import MAX_RANK
-from bilevel.operators.low_rank import factor
+from bilevel.model.operators import Dense, LowRank
+from bilevel.model.operators.convert import MAX_RANK
+from bilevel.model.operators.low_rank import factor
+from bilevel.support.arrays import Matrix, Vector, as_count
+from bilevel.support.errors import InputError
 
 TestProblem: TypeAlias = tuple[Any, Vector, Vector]
 Indices: TypeAlias = NDArray[np.intp]

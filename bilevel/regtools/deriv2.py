@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bilevel.operators import Semiseparable
+from bilevel.model.operators import Semiseparable
 from bilevel.regtools.common import TestProblem, choice, midpoints, size
 
 

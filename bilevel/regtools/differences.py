@@ -5,8 +5,8 @@ from typing import Any
 
 from scipy import sparse
 
-from bilevel.arrays import as_count
-from bilevel.errors import InputError
+from bilevel.support.arrays import as_count
+from bilevel.support.errors import InputError
 
 
 def get_l(n: int, d: int) -> Any:

@@ -5,9 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from bilevel.arrays import Matrix, Vector, as_number
-from bilevel.errors import InputError
-from bilevel.operators import Toeplitz
+from bilevel.model.operators import Toeplitz
 from bilevel.regtools.common import (
     Indices,
     TestProblem,
@@ -18,6 +16,8 @@ from bilevel.regtools.common import (
     nearest,
     size,
 )
+from bilevel.support.arrays import Matrix, Vector, as_number
+from bilevel.support.errors import InputError
 
 
 def gravity(

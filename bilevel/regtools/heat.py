@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bilevel.arrays import as_number
-from bilevel.operators import Toeplitz
+from bilevel.model.operators import Toeplitz
 from bilevel.regtools.common import TestProblem, midpoints, size
+from bilevel.support.arrays import as_number
 
 
 def heat(n: int, kappa: float = 1.0, *, structured: bool = False) -> TestProblem:

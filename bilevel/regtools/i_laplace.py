@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from bilevel.arrays import Matrix, Vector
 from bilevel.regtools.common import Indices, TestProblem, choice, from_rows, size
+from bilevel.support.arrays import Matrix, Vector
 
 
 def i_laplace(n: int, example: int = 1, *, structured: bool = False) -> TestProblem:

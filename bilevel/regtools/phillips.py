@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bilevel.operators import Toeplitz
+from bilevel.model.operators import Toeplitz
 from bilevel.regtools.common import TestProblem, size
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bilevel.arrays import Matrix
 from bilevel.regtools.common import Indices, TestProblem, from_rows, midpoints, size
+from bilevel.support.arrays import Matrix
 
 
 def shaw(n: int, *, structured: bool = False) -> TestProblem:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bilevel.arrays import Matrix, Vector, as_count
 from bilevel.regtools.common import Indices, TestProblem, from_rows, nearest, size
+from bilevel.support.arrays import Matrix, Vector, as_count
 
 HEIGHTS = (25, 9, 5, 4, 3, 2)  # The last one repeats.
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.arrays import Vector
 from bilevel.regtools.common import from_rows, size
+from bilevel.support.arrays import Vector
 
 
 def ursell(n: int, *, structured: bool = False) -> tuple[Any, Vector, None]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bilevel.arrays import as_number
-from bilevel.errors import InputError
 from bilevel.regtools.common import TestProblem, from_rows, midpoints, size
+from bilevel.support.arrays import as_number
+from bilevel.support.errors import InputError
 
 
 def wing(n: int, t1: float = 1 / 3, t2: float = 2 / 3, *, structured: bool = False) -> TestProblem:

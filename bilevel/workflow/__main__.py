@@ -5,7 +5,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-from bilevel.errors import InputError
+from bilevel.support.errors import InputError
 from bilevel.workflow.tickets import working_on
 
 # Imported on demand, because a job's start-up can cost more than its work.

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from bilevel.errors import InputError, unknown
-from bilevel.isolation import Crashed, Hung, isolated
-from bilevel.project import ROOT
-from bilevel.registry import BrokenMethod, Source
-from bilevel.schemas import read_yaml, validate, with_numbers
+from bilevel.running.isolation import Crashed, Hung, isolated
+from bilevel.running.registry import BrokenMethod, Source
+from bilevel.support.errors import InputError, unknown
+from bilevel.support.project import ROOT
+from bilevel.support.schemas import read_yaml, validate, with_numbers
 
 Config: TypeAlias = dict[str, Any]
 TUNED = Path("config", "tuned.yaml")

@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from bilevel.atomic import write_text
-from bilevel.isolation import Crashed, Hung, isolated
-from bilevel.registry import Source, sources
+from bilevel.running.isolation import Crashed, Hung, isolated
+from bilevel.running.registry import Source, sources
+from bilevel.support.atomic import write_text
 
 
 def describe(orders: Mapping[str, Any], patience: float) -> None:

@@ -14,9 +14,9 @@ from typing import Any
 
 from bilevel.catalog.entries import FILE_KEYS
 from bilevel.catalog.generators import HANSEN
-from bilevel.environment import NUMERICAL_PACKAGES
-from bilevel.project import PACKAGE
-from bilevel.registry import Source
+from bilevel.running.environment import NUMERICAL_PACKAGES
+from bilevel.running.registry import Source
+from bilevel.support.project import PACKAGE
 
 LARGE = 2**26  # A file of more bytes is known by its size and time, which is quicker.
 # Imports are not followed into these: few jobs use what they offer, and those name their part.

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from bilevel.catalog import parts
 from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
 from bilevel.catalog.generators import HANSEN
-from bilevel.errors import InputError
+from bilevel.support.errors import InputError
 from bilevel.workflow import digests
 from bilevel.workflow.config import Config, require_method, require_parameters, tuned_values
 from bilevel.workflow.plan import Contender, Instance, Plan, slug

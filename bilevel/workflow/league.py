@@ -4,7 +4,7 @@ from typing import Any
 
 from bilevel.catalog.entries import Entry
 from bilevel.catalog.generators import OURS
-from bilevel.errors import InputError
+from bilevel.support.errors import InputError
 from bilevel.workflow import digests
 from bilevel.workflow.experiments import Experiments, Records
 from bilevel.workflow.plan import slug

@@ -8,12 +8,12 @@ from typing import Any
 from urllib.parse import quote
 
 from bilevel.catalog.entries import Entry
-from bilevel.errors import InputError
-from bilevel.registry import sources
+from bilevel.running.registry import sources
+from bilevel.support.errors import InputError
 from bilevel.workflow import digests, tickets
 
 # The job itself, and the helpers that baselines reach through `from bilevel import ...`.
-SOLVER = "bilevel.workflow.solving", "bilevel.composite", "bilevel.steps", "bilevel.needs"
+SOLVER = "bilevel.workflow.solving", "bilevel.toolkit.composite", "bilevel.toolkit.needs"
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from bilevel.atomic import write_text
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
+from bilevel.support.atomic import write_text
 
 
 def generate(orders: Mapping[str, Any], patience: float) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bilevel.attempt import attempt
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.running.attempt import attempt
 
 
 def solve(orders: Mapping[str, Any], patience: float) -> None:

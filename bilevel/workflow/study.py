@@ -7,10 +7,10 @@ from typing import Any
 
 import yaml
 
-from bilevel.errors import InputError
-from bilevel.project import PACKAGE
-from bilevel.result import FAILURES
-from bilevel.runs import load_metadata
+from bilevel.running.result import FAILURES
+from bilevel.running.runs import load_metadata
+from bilevel.support.errors import InputError
+from bilevel.support.project import PACKAGE
 from bilevel.workflow import digests
 from bilevel.workflow.config import checked
 from bilevel.workflow.experiments import Experiments

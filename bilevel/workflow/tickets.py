@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from bilevel.atomic import write_text
+from bilevel.support.atomic import write_text
 
 
 def issue(path: Path, orders: Mapping[str, Any]) -> str:

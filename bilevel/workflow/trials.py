@@ -7,13 +7,13 @@ from typing import Any
 
 import yaml
 
-from bilevel.atomic import write_text
-from bilevel.attempt import attempt
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.result import Status
-from bilevel.schemas import read_yaml
-from bilevel.tuning import candidates, choose
+from bilevel.running.attempt import attempt
+from bilevel.running.result import Status
+from bilevel.running.tuning import candidates, choose
+from bilevel.support.atomic import write_text
+from bilevel.support.schemas import read_yaml
 
 HEADER = "# Written by `snakemake tune`. docs/reproduction.md gives the rule.\n"
 

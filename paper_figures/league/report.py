@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bilevel.league.yardstick import SCALE_GAP
-from bilevel.runs import load_metadata
+from bilevel.running.runs import load_metadata
 from paper_figures import page
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bilevel.league.scoring import UNCERTIFIED, criterion
-from bilevel.result import FAILURES, Status
+from bilevel.running.result import FAILURES, Status
 from paper_figures.material import Material
 
 ALL, DISCRIMINATING = "all", "discriminating"

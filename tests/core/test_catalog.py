@@ -8,7 +8,7 @@ from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
 from bilevel.catalog.entries import catalog, resolve
 from bilevel.catalog.generators.imdb import read_reviews
-from bilevel.tuning import choose, grid
+from bilevel.running.tuning import choose, grid
 
 
 def test_an_inverse_problem_is_what_the_docs_say():

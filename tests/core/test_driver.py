@@ -19,7 +19,7 @@ def problem():
 def clock(monkeypatch):
     """A clock that moves only when a test moves it."""
     now = [0.0]
-    monkeypatch.setattr("bilevel.recorder.perf_counter", lambda: now[0])
+    monkeypatch.setattr("bilevel.running.recorder.perf_counter", lambda: now[0])
     return now
 
 

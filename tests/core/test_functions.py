@@ -76,7 +76,7 @@ def test_bounds_hold_on_the_ball(norm):
     points = np.vstack([random.standard_normal((200, 5)), np.eye(5), -np.eye(5)])
     points *= 3 / np.linalg.norm(points, norm, axis=1, keepdims=True)
     for function, _ in functions():
-        bounds = function._bounds(points[0], 3.0, norm)
+        bounds = function.bounds(points[0], 3.0, norm)
         assert max(abs(function(x)) for x in points) <= bounds.value * (1 + 1e-12)
         steepest = max(np.linalg.norm(function.gradient(x), dual) for x in points)
         assert steepest <= bounds.gradient * (1 + 1e-12)

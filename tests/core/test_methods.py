@@ -6,7 +6,7 @@ import pytest
 
 import bilevel
 from bilevel import Ball, Function, Hinge, LeastSquares, Problem, Quadratic, SquaredNorm, solve
-from bilevel.contract import check
+from bilevel.running.contract import check
 
 CONTROL = "inner_only"
 METHODS = bilevel.methods()

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from bilevel import InputError, Status, load_problem, load_run, solve
-from bilevel.attempt import attempt
-from bilevel.runs import Run
+from bilevel.running.attempt import attempt
+from bilevel.running.runs import Run
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import toeplitz
 
 from bilevel import Ball, LeastSquares, Problem, Quadratic, regtools, solve
-from bilevel.operators import Dense, LowRank, Sparse, Toeplitz
+from bilevel.model.operators import Dense, LowRank, Sparse, Toeplitz
 
 
 @pytest.mark.parametrize(

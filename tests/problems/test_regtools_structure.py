@@ -9,7 +9,7 @@ from hansen_cases import CASES, error
 
 from bilevel import regtools
 from bilevel.catalog.dataset import Dataset, load_instance, save_instance
-from bilevel.operators import Dense, Operator
+from bilevel.model.operators import Dense, Operator
 
 MATRICES = {name: case for name, case in CASES.items() if name[-2:] not in (".2", ".3", ".4")} | {
     "gravity, shallow": partial(regtools.gravity, lower=0.5, upper=1.5, depth=0.01),

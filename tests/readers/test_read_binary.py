@@ -11,8 +11,8 @@ import pytest
 from scipy import sparse
 from scipy.io import savemat
 
-from bilevel.errors import InputError
 from bilevel.readers import limits, read_dataset, read_matrix, read_vector
+from bilevel.support.errors import InputError
 
 A = np.array([[1.5, 0], [0, -2], [3, 4]])
 B = np.array([2, 1, 2])

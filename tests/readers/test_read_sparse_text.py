@@ -7,8 +7,8 @@ import pytest
 from scipy import io, sparse
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
-from bilevel.errors import InputError
 from bilevel.readers import libsvm, read_dataset, read_matrix, read_vector
+from bilevel.support.errors import InputError
 
 ROWS = "+1 1:0.5 3:-2\n-1\n-1 2:1.25\n"
 SAME = {

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bilevel.errors import InputError
 from bilevel.readers import read_dataset, read_matrix, read_vector
+from bilevel.support.errors import InputError
 
 A = [[1.5, -2.0], [0.25, 3.0], [4.0, 0.001]]
 B = [7.0, 8.5, -9.0]

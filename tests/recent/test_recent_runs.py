@@ -21,7 +21,7 @@ from bilevel import (
     natural_weight,
     solve,
 )
-from bilevel.tuning import grid
+from bilevel.running.tuning import grid
 
 BY_PROX = ["bi_sg", "fbi_pg", "fast_diagonal", "adabim", "r_apm", "pb_apg"]
 ALL = [*BY_PROX, "helou_simoes", "agm_bio", "fc_bio", "ir_cg", "inner_only"]

@@ -22,7 +22,7 @@ from bilevel import (
     SquaredNorm,
     load_problem,
 )
-from bilevel.operators import LowRank
+from bilevel.model.operators import LowRank
 from bilevel.reference import certification, certify
 from bilevel.reference.terms import term_of
 

@@ -24,7 +24,7 @@ def everything_on(problem):
 
 
 def test_touching_files_or_losing_snakemakes_records_reruns_nothing(built):
-    for name in "baselines/big_sam.py", "bilevel/driver.py", "data/mine.csv", "tiny.yaml":
+    for name in "baselines/big_sam.py", "bilevel/running/driver.py", "data/mine.csv", "tiny.yaml":
         (built.path / name).touch()
     shutil.rmtree(built.path / ".snakemake")
     assert "Nothing to be done" in built.snakemake(TABLE).stderr
@@ -53,7 +53,7 @@ def test_a_new_baseline_runs_alone_and_so_does_an_edit_of_its_helper(built):
     assert "still" not in (built.path / TABLE).read_text()
 
 
-@pytest.mark.parametrize("file", ["bilevel/driver.py", "bilevel/composite.py"])
+@pytest.mark.parametrize("file", ["bilevel/running/driver.py", "bilevel/toolkit/composite.py"])
 def test_editing_the_core_reruns_every_solver_to_identical_numbers(built, file):
     before = pd.read_csv(built.path / TABLE).drop(columns="seconds")
     built.append(file, "# edited\n")

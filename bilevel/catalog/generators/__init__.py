@@ -12,7 +12,7 @@ from typing import Any
 
 from bilevel import regtools
 from bilevel.catalog.dataset import Dataset
-from bilevel.errors import unknown
+from bilevel.support.errors import unknown
 
 HANSEN = sorted(set(regtools.__all__) - {"get_l"})
 OURS = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))

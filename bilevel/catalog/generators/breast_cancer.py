@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bilevel.arrays import as_count
 from bilevel.catalog.dataset import Dataset
-from bilevel.errors import InputError
+from bilevel.support.arrays import as_count
+from bilevel.support.errors import InputError
 
 # All thirty features would separate the classes, and the logistic loss would have no minimiser.
 # These are the ten means without perimeter and area, which nearly repeat the radius.

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from bilevel.arrays import as_count
 from bilevel.catalog.dataset import Dataset
-from bilevel.errors import InputError
+from bilevel.support.arrays import as_count
+from bilevel.support.errors import InputError
 
 
 def nesterov(n: int = 200, seed: int = 0, *, chain: int | None = None) -> Dataset:

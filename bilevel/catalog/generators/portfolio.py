@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bilevel.arrays import as_count
 from bilevel.catalog.dataset import Dataset
+from bilevel.support.arrays import as_count
 
 
 def portfolio(n: int = 100, seed: int = 0, *, factors: int = 20) -> Dataset:

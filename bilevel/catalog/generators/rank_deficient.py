@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bilevel.arrays import as_count, as_number, norm
 from bilevel.catalog.dataset import Dataset
-from bilevel.errors import InputError
+from bilevel.support.arrays import as_count, as_number, norm
+from bilevel.support.errors import InputError
 
 
 def rank_deficient(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bilevel.domains import Ball, L1Ball, Reals
+from bilevel.model.domains import Ball, L1Ball, Reals
 from bilevel.reference.lagrangian import Guess, Lagrangian, Solver
 from bilevel.reference.minorants import KNOWN_DOMAINS, limits
 from bilevel.reference.solvers import least_squares
@@ -51,7 +51,7 @@ def _fits(lagrangian: Lagrangian, squares: Squares) -> Iterator[Guess]:
     orthant = not domain.bounded and (lower == 0).all() and (upper == np.inf).all()
     factorable = least_squares.is_factorable(squares)
     if isinstance(domain, Ball | Reals):
-        yield from least_squares.on_ball(squares, domain._reach(size))
+        yield from least_squares.on_ball(squares, domain.reach(size))
     else:
         if orthant and factorable:
             yield from least_squares.on_orthant(squares)

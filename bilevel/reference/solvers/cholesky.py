@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import linalg
 
-from bilevel.arrays import Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector
 
 DENSE_ORDER = 1500  # Beyond this, hundreds of factorisations take too long.
 

@@ -8,11 +8,11 @@ import numpy as np
 from numba import njit
 from scipy import sparse
 
-from bilevel.arrays import Vector, norm
-from bilevel.operators import Sparse
+from bilevel.model.operators import Sparse
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.minorants import shrink
 from bilevel.reference.terms import Margins
+from bilevel.support.arrays import Vector, norm
 
 ROUNDS, PASSES = 60, 4  # For one λ: so many guesses, each after so many passes over the data.
 DORMANT = 0.15  # The share of its curvature that a column counts for while it is shrunk to zero.
@@ -29,7 +29,7 @@ class CoordinateAscent:
         self.squares = self.rows.power(2).sum(axis=1)
         self.layout = self.rows.indptr.astype(np.uint64), self.rows.indices.astype(np.uint32)
         self.hinge, self.net = loss.hinge, lagrangian.outer
-        self.radius = lagrangian.domain._reach(len(lagrangian.start))
+        self.radius = lagrangian.domain.reach(len(lagrangian.start))
         self.solved: dict[float, tuple[Vector, Vector]] = {}
 
     def __call__(self, multiplier: float) -> Iterator[Guess]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bilevel.arrays import Vector
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.minorants import rounding, shrink
+from bilevel.support.arrays import Vector
 
 ROUNDS, STEPS = 40, 25  # For one λ: so many guesses, each after so many steps.
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bilevel.arrays import Vector, norm
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.solvers.cholesky import inverse
 from bilevel.reference.solvers.program import Program
+from bilevel.support.arrays import Vector, norm
 
 STEPS, WARM_STEPS = 100, 25
 

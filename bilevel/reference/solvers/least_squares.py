@@ -4,23 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bilevel.arrays import EPSILON, Matrix, Vector, norm
-from bilevel.operators import Operator
+from bilevel.model.operators import Operator
 from bilevel.reference.lagrangian import Guess
 from bilevel.reference.minorants import rounding
 from bilevel.reference.terms import Squares
+from bilevel.support.arrays import EPSILON, Matrix, Vector, norm
 
 FACTORABLE = 5_000_000  # Entries.
 KRYLOV_ENTRIES = 16_000_000  # In both bases together.
 
 
 def is_factorable(term: Squares) -> bool:
-    return bool(np.prod(term.function._operator.shape) <= FACTORABLE)
+    return bool(np.prod(term.function.compressed.A.shape) <= FACTORABLE)
 
 
 def on_ball(term: Squares, radius: float) -> Iterator[Guess]:
     """Exact if A can be factored, and else exact on ever larger Krylov spaces."""
-    operator, target = term.function._operator, term.function._target
+    operator, target = term.function.compressed.A, term.function.compressed.b
     if not is_factorable(term):
         for core, right in _bidiagonal(operator, target):
             first = norm(target) * np.eye(1, len(core))[0]
@@ -42,9 +42,9 @@ def on_orthant(term: Squares) -> Iterator[Guess]:
     """Lawson and Hanson's active-set method."""
     from scipy.optimize import nnls
 
-    matrix = term.function._operator.toarray()
+    matrix = term.function.compressed.A.toarray()
     try:
-        x = nnls(matrix, term.function._target, maxiter=30 * max(matrix.shape))[0]
+        x = nnls(matrix, term.function.compressed.b, maxiter=30 * max(matrix.shape))[0]
     except RuntimeError:  # Out of iterations.
         return
     yield Guess(x)
@@ -54,7 +54,7 @@ def on_orthant(term: Squares) -> Iterator[Guess]:
 
 def _refit(term: Squares, support: np.ndarray) -> Guess:
     """The free fit on some columns, and a residual that is orthogonal to them despite rounding."""
-    operator, target = term.function._operator, term.function._target
+    operator, target = term.function.compressed.A, term.function.compressed.b
     units = np.where(term.noise > 0, term.noise, 1.0)[support]  # Rank must not depend on units.
     left, values, right = np.linalg.svd(operator.toarray()[:, support] / units, full_matrices=False)
     kept = values > rounding(len(support)) / 2 * values[0]

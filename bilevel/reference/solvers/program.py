@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from bilevel.arrays import Matrix, Vector, norm
-from bilevel.domains import Ball, L1Ball, Simplex
+from bilevel.model.domains import Ball, L1Ball, Simplex
 from bilevel.reference.lagrangian import Lagrangian
 from bilevel.reference.minorants import limits
 from bilevel.reference.terms import Margins
+from bilevel.support.arrays import Matrix, Vector, norm
 
 
 class Program:
@@ -87,7 +87,7 @@ class Program:
         if isinstance(self.domain, Ball):
             return (float(z @ z) - self.domain.radius**2) / 2, z, 1.0
         if isinstance(self.domain, L1Ball | Simplex):
-            return float(z.sum()) - self.domain._reach(self.size), np.ones(self.size), 0.0
+            return float(z.sum()) - self.domain.reach(self.size), np.ones(self.size), 0.0
         return 0.0, np.zeros(self.size), 0.0
 
     def start(self) -> tuple[Vector, Vector, Vector]:
@@ -114,11 +114,11 @@ class Program:
     def _length(self, z: Vector) -> float:
         """A guess at the size of an entry of the solution."""
         if isinstance(self.domain, L1Ball | Simplex):
-            return self.domain._reach(self.size) / (self.size + 1)
+            return self.domain.reach(self.size) / (self.size + 1)
         gradient = self.smooth_part(z)[1]
         curvature = float(gradient @ self.hessian(z) @ gradient)
         cauchy = norm(gradient) ** 3 / curvature if curvature > 0 else 1.0
-        return min(cauchy, self.domain._reach(self.size) or 1.0) / math.sqrt(self.size)
+        return min(cauchy, self.domain.reach(self.size) or 1.0) / math.sqrt(self.size)
 
     def _gather(self, entries: Vector) -> Vector:
         return np.bincount(self.columns, entries, self.size).astype(np.float64)

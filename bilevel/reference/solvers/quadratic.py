@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from bilevel.arrays import Vector, norm
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.solvers.cholesky import DENSE_ORDER, inverse
+from bilevel.support.arrays import Vector, norm
 
 TRIALS = 20
 CG_STEPS = 1000
@@ -18,7 +18,7 @@ class TrustRegion:
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         self.lagrangian, self.origin = lagrangian, np.zeros_like(lagrangian.start)
-        self.radius = lagrangian.domain._reach(len(self.origin))
+        self.radius = lagrangian.domain.reach(len(self.origin))
         self.damping = 0.0  # The ball's multiplier over λ, which changes slowly with λ.
 
     def __call__(self, multiplier: float) -> Iterator[Guess]:

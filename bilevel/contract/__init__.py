@@ -1,5 +1,0 @@
-"""What every method must do, checked on small problems with known solutions."""
-
-from bilevel.contract.checks import Finding, check
-
-__all__ = ["Finding", "check"]

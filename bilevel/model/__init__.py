@@ -1,0 +1,1 @@
+"""What a problem is made of: functions, domains and operators."""

@@ -1,0 +1,77 @@
+"""The squared residual of a linear system."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bilevel.model.functions.base import Bounds, Norm, Objective
+from bilevel.model.functions.quadratic import Quadratic
+from bilevel.model.operators import MatrixFree, Operator, Sparse, as_operator
+from bilevel.support.arrays import Vector, as_vector, dot
+from bilevel.support.errors import InputError
+
+
+class LeastSquares(Objective):
+    """‖Ax − b‖²/2.
+
+    A dense A is searched for sparse, low-rank or Toeplitz structure, unless `structure` is off.
+    """
+
+    quadratic = True
+
+    def __init__(self, A: Any, b: ArrayLike, *, structure: bool = True) -> None:
+        self.A = as_operator("A", A, structure=structure)
+        self.b = as_vector("b", b)
+        self.terms, self.dimension = self.A.shape
+        if len(self.b) != self.terms:
+            raise InputError(f"A has {self.terms} rows, but b has {len(self.b)} entries")
+        self.compressed = self.A.compress(self.b)
+
+    @property
+    def smoothness(self) -> float:
+        return self.A.norm**2
+
+    @cached_property
+    def strong_convexity(self) -> float:
+        rows, columns = self.compressed.A.shape
+        return 0.0 if rows < columns else self._curvature.strong_convexity
+
+    def solve_hessian(self, v: Vector) -> Vector:
+        return self._curvature.solve_hessian(v)
+
+    def _value(self, x: Vector) -> float:
+        A, b, rest = self.compressed
+        residual = A.forward(x) - b
+        return (dot(residual, residual) + rest) / 2
+
+    def _evaluate(self, x: Vector) -> tuple[float, Vector]:
+        A, b, rest = self.compressed
+        residual = A.forward(x) - b
+        return (dot(residual, residual) + rest) / 2, A.backward(residual)
+
+    def prepare(self) -> None:
+        _ = self.A.norm
+
+    def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
+        gain = self.A.norm if norm == 2 else self.A.column_norm
+        residual = gain * radius + float(np.linalg.norm(self.b))
+        return Bounds(residual**2 / 2, gain * residual, gain**2)
+
+    def _part(self, terms: slice) -> Objective:
+        return LeastSquares(self.A.rows(terms), self.b[terms])
+
+    @cached_property
+    def _curvature(self) -> Quadratic:
+        return Quadratic(_gram(self.compressed.A))
+
+
+def _gram(A: Operator) -> Operator:
+    if isinstance(A, Sparse):
+        return Sparse(A.matrix.T @ A.matrix)
+
+    def product(x: Vector) -> Vector:
+        return A.backward(A.forward(x))
+
+    return MatrixFree((A.shape[1], A.shape[1]), product, product)

@@ -1,0 +1,83 @@
+"""From a user's matrix to an operator: check it, then look for structure."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from bilevel.model.operators.base import MatrixFree, Operator
+from bilevel.model.operators.explicit import Dense, Sparse
+from bilevel.model.operators.low_rank import factor
+from bilevel.model.operators.toeplitz import Toeplitz
+from bilevel.support.arrays import Matrix, real_array, require_finite
+from bilevel.support.errors import InputError
+
+WORTH_A_LOOK = 40_000  # With fewer entries a dense product is as fast as any.
+MAX_RANK = 120
+
+
+def as_operator(name: str, matrix: Any, *, structure: bool = False) -> Operator:
+    """Accept a dense or sparse matrix, nested lists or a SciPy `LinearOperator`."""
+    if isinstance(matrix, Operator):
+        return matrix
+    if not (isinstance(matrix, LinearOperator) or sparse.issparse(matrix)):
+        matrix = real_array(name, matrix)
+    if 0 in matrix.shape:
+        raise InputError(f"{name} is empty: its shape is {matrix.shape}")
+    if len(matrix.shape) != 2:
+        raise InputError(f"{name} must be a matrix, but has shape {matrix.shape}")
+    if np.issubdtype(matrix.dtype, np.complexfloating):
+        raise InputError(f"{name} must be real, but is complex")
+    if isinstance(matrix, LinearOperator):
+        return _probed(name, matrix)
+    if sparse.issparse(matrix):
+        return _sparse(name, matrix)
+    require_finite(name, matrix)
+    return detect(matrix) if structure else Dense(matrix)
+
+
+def detect(matrix: Matrix) -> Operator:
+    """The cheapest form of a dense matrix. Looking costs some hundred products with it."""
+    if matrix.size < WORTH_A_LOOK:
+        return Dense(matrix)
+    if mostly_zeros(matrix):
+        return Sparse(matrix)
+    factored = factor(matrix.__getitem__, matrix.shape, min(MAX_RANK, len(matrix) // 3))
+    if factored is not None:
+        return factored
+    if np.array_equal(matrix[1:, 1:], matrix[:-1, :-1]):
+        return Toeplitz(matrix[:, 0].copy(), matrix[0].copy())
+    return Dense(matrix)
+
+
+def mostly_zeros(matrix: Matrix) -> bool:
+    return bool(np.count_nonzero(matrix) < 0.05 * matrix.size)
+
+
+def _sparse(name: str, matrix: Any) -> Operator:
+    rows = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    rows.sum_duplicates()
+    if not np.isfinite(rows.data).all():
+        entries = rows.tocoo()
+        first = np.flatnonzero(~np.isfinite(entries.data))[0]
+        kind = "NaN" if np.isnan(entries.data[first]) else "inf"
+        where = [int(entries.row[first]), int(entries.col[first])]
+        raise InputError(f"{name} must be finite, but has {kind} at index {where}")
+    return Sparse(rows)
+
+
+def _probed(name: str, matrix: Any) -> Operator:
+    """An operator's entries cannot be read, but one random product shows most faults."""
+    operator = MatrixFree(matrix.shape, matrix.matvec, matrix.rmatvec)
+    random = np.random.default_rng(0)
+    x, y = random.standard_normal(matrix.shape[1]), random.standard_normal(matrix.shape[0])
+    try:
+        image, preimage = operator.forward(x), operator.backward(y)
+    except NotImplementedError:
+        raise InputError(f"{name} must define rmatvec, the product with its transpose") from None
+    if not (np.isfinite(image).all() and np.isfinite(preimage).all()):
+        raise InputError(f"{name} must be finite, but its products have NaN or inf")
+    if abs(image @ y - x @ preimage) > 1e-6 * np.linalg.norm(image) * np.linalg.norm(y):
+        raise InputError(f"the rmatvec of {name} is not the transpose of its matvec")
+    return operator

@@ -1,0 +1,56 @@
+"""Run one method on one problem, and return a run whatever the method does."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bilevel.model.problem import Problem
+from bilevel.running import environment
+from bilevel.running.driver import solve
+from bilevel.running.isolation import Crashed, Heartbeat, Hung, isolated
+from bilevel.running.registry import find_method, sources
+from bilevel.running.result import Status
+from bilevel.running.runs import Run
+from bilevel.support.errors import NotApplicable
+
+REASONS = {
+    Status.DIVERGED: "NaN or inf came up",
+    Status.INFEASIBLE: "it reported a point outside the domain",
+}
+
+
+def attempt(
+    problem: Problem,
+    method: str,
+    parameters: Mapping[str, Any],
+    budget: Mapping[str, Any],
+    patience: float,
+    /,
+    **metadata: Any,
+) -> Run:
+    """With one BLAS thread, in a process of its own. `metadata` is stored with the run."""
+
+    def work(heartbeat: Heartbeat) -> Run:
+        try:
+            result = solve(problem, find_method(method), **budget, progress=heartbeat, **parameters)
+        except NotApplicable as error:
+            return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
+        if result.status == Status.FINISHED and not result.iterations:
+            return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)
+        run = Run.of(result, **metadata)
+        run.metadata["reason"] = REASONS.get(result.status, "")
+        return run
+
+    with threadpool_limits(1):
+        metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
+        metadata |= environment.describe()
+        for function in problem.inner, problem.outer:
+            function.prepare()  # Here, so that its time is not mistaken for a hang.
+        sources()  # Here, so that the search is paid once and not in every child.
+        try:
+            return isolated(work, patience)
+        except Crashed as error:
+            return Run.without_result(Status.FAILED, str(error), **metadata)
+        except Hung as error:
+            return Run.without_result(Status.TIMEOUT, str(error), **metadata)

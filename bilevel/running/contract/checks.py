@@ -1,0 +1,145 @@
+"""The clauses of the contract."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bilevel.model.functions import LeastSquares
+from bilevel.model.problem import Problem
+from bilevel.running.contract.cases import Case, cases
+from bilevel.running.driver import solve
+from bilevel.running.isolation import Crashed, Heartbeat, Hung, isolated
+from bilevel.running.registry import find_method
+from bilevel.running.result import Result, Status
+from bilevel.support.arrays import Vector, norm
+from bilevel.support.errors import NotApplicable
+from bilevel.toolkit.description import Method, Step
+
+SHORT = 200  # Iterations, for the clauses on good behaviour.
+HORIZONS = (3_000, 30_000, 300_000)
+CLOSE = 0.03  # A relative error that counts as converged at once.
+NEAR = 0.75  # A larger one must be under this, and still falling.
+FALLING = 0.9
+HINTS = {
+    "inner": "Does the method descend on the inner function, and does the outer one's weight fade?",
+    "outer": "Does the method use the outer function, and for long enough?",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    case: str
+    passed: bool | None  # None if the method does not apply.
+    explanation: str
+
+
+class Breach(Exception):
+    """A clause is broken."""
+
+
+def check(name: str, patience: float = 30) -> Iterator[Finding]:
+    """Try a method at its default parameters, on one case after another until one fails."""
+    converged = False
+    for case in cases():
+        try:
+            with threadpool_limits(1):
+                finding = isolated(partial(_judge, name, case), patience)
+        except (Crashed, Hung) as error:
+            yield Finding(case.name, False, f"it did not run: {error}")
+            return
+        converged |= case.solution is not None and finding.passed is not None
+        yield finding
+        if finding.passed is False:
+            return
+    if not converged:
+        yield Finding("all", False, "it applies to no problem on which convergence is tested")
+
+
+def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
+    method = find_method(name)
+
+    def run(iterations: int) -> Result:
+        result = solve(case.problem, method, iterations, progress=heartbeat)
+        if result.status != Status.FINISHED or not result.iterations:
+            raise Breach(
+                f"points must be finite and feasible, but after {result.iterations} iterations "
+                f"the status is {result.status}"
+            )
+        return result
+
+    try:
+        method.require(case.problem, method.parameters)
+        _behaves(method, case.problem)
+        if not np.array_equal(run(SHORT).x, run(SHORT).x):
+            raise Breach("two runs gave different points; seed any randomness inside the method")
+        return Finding(case.name, True, "" if case.solution is None else _converges(case, run))
+    except NotApplicable as error:
+        return Finding(case.name, None, error.reason)
+    except Breach as breach:
+        return Finding(case.name, False, str(breach))
+
+
+def _behaves(method: Method, problem: Problem) -> None:
+    """Every point is finite and feasible, and the problem's arrays are left as they were."""
+
+    def watched(view: Problem, **keywords: Any) -> Iterator[Vector | Step]:
+        for iteration, step in enumerate(method.generator(view, **keywords), 1):
+            point = step.point if isinstance(step, Step) else step
+            if isinstance(point, np.ndarray) and point.shape == view.start.shape:
+                if not np.isfinite(point).all():
+                    raise Breach(f"iteration {iteration} yields NaN or inf")
+                if not problem.domain.contains(point):
+                    raise Breach(f"iteration {iteration} yields a point outside the domain")
+            if _arrays(view) != before:
+                raise Breach(f"iteration {iteration} changes its inputs; use problem.start.copy()")
+            yield step
+
+    before = _arrays(problem)
+    solve(
+        problem, replace(method, generator=wraps(method.generator)(watched)), SHORT, progress=False
+    )
+
+
+def _arrays(problem: Problem) -> list[bytes]:
+    parts = (problem, problem.inner, problem.outer, problem.domain)
+    values = (value for part in parts for value in vars(part).values())
+    return [value.tobytes() for value in values if isinstance(value, np.ndarray)]
+
+
+def _converges(case: Case, run: Callable[[int], Result]) -> str:
+    """The horizon grows tenfold until each error is tiny, or is moderate and has just fallen."""
+    history: list[dict[str, float]] = []
+    for horizon in HORIZONS:
+        errors = _errors(case, run(horizon).x)
+        lagging = [
+            level
+            for level, error in errors.items()
+            if error > CLOSE and not (history and error < min(NEAR, FALLING * history[-1][level]))
+        ]
+        if not lagging:
+            return ", ".join(f"{level} error {error:.1e}" for level, error in errors.items())
+        history.append(errors)
+    level = lagging[0]
+    course = (f"{past[level]:.2g} at {T}" for past, T in zip(history, HORIZONS, strict=True))
+    raise Breach(
+        f"no convergence at the {level} level: the relative error is {', '.join(course)} "
+        f"iterations. {HINTS[level]}"
+    )
+
+
+def _errors(case: Case, x: Vector) -> dict[str, float]:
+    """Inner: the distance from the inner solutions. Outer: the distance along them."""
+    inner, start = case.problem.inner, case.problem.start
+    assert case.solution is not None
+    assert isinstance(inner, LeastSquares)
+    A = inner.A.toarray()
+    across = np.linalg.pinv(A) @ A
+    offset = x - case.solution
+    return {
+        "inner": norm(across @ offset) / norm(across @ (start - case.solution)),
+        "outer": norm(offset - across @ offset) / case.spread,
+    }

@@ -1,0 +1,157 @@
+"""The one loop that runs every method. It owns the budgets, the clock and the status."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from copy import copy
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from bilevel.model.problem import Problem
+from bilevel.running.metering import BudgetSpent, Meter, metered
+from bilevel.running.recorder import Position, Recorder
+from bilevel.running.registry import find_method
+from bilevel.running.result import Result, Status
+from bilevel.support.arrays import Vector, as_count, as_number
+from bilevel.support.errors import InputError
+from bilevel.toolkit.description import Method, Step
+
+DEFAULT_ITERATIONS = 1000
+SAMPLE_RATIO = 1.05  # Between sampled iterations: 47 rows a decade.
+
+
+@dataclass(frozen=True)
+class Budget:
+    iterations: int | None
+    inner_calls: float
+    seconds: float
+
+    def horizon(self, method: Method) -> int:
+        horizon = min(self.iterations or math.inf, self.inner_calls / method.calls_per_iteration)
+        if horizon == math.inf:
+            raise InputError(
+                f"the steps of {method.name} depend on the horizon: give iterations or inner_calls"
+            )
+        return max(int(horizon), 1)
+
+    def share_spent(self, row: dict[str, float]) -> float:
+        return max(
+            row["iteration"] / (self.iterations or math.inf),
+            row["inner_calls"] / self.inner_calls,
+            row["seconds"] / self.seconds,
+        )
+
+
+def solve(
+    problem: Problem,
+    method: str | Method,
+    iterations: int | None = None,
+    *,
+    inner_calls: int | None = None,
+    seconds: float | None = None,
+    progress: bool | Callable[[float], None] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Run a method until the first of its budgets is spent; with none, for 1000 iterations.
+
+    `inner_calls` is never exceeded: an iteration that it cuts short is dropped. `seconds` is
+    checked between iterations. `progress` shows a bar, by default only on a terminal; a function
+    is told the share of the budget spent instead. Other keywords go to the method.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
+    method = method if isinstance(method, Method) else find_method(method)
+    budget = _budget(iterations, inner_calls, seconds)
+    parameters = method.with_defaults(parameters)
+    method.require(problem, parameters)
+    horizon = {"horizon": budget.horizon(method)} if method.wants_horizon else {}
+
+    inner, outer = Meter(budget.inner_calls), Meter()
+    steps = method(_as_methods_see_it(problem, inner, outer), **parameters, **horizon)
+    if not isinstance(steps, Iterator):
+        raise InputError(f"{method.name} must yield its points, but returned {type(steps)}")
+    position = Position(problem.start)
+    with _bar(method.label, progress) as show, np.errstate(all="ignore"):
+        recorder = Recorder(problem, inner, outer)
+        status, done = _drive(steps, budget, position, recorder, show)
+        status = _verdict(status, recorder)
+    return Result(
+        method.name, status, done, position.reported, position.last, parameters, recorder.rows
+    )
+
+
+def _drive(
+    steps: Iterator[Vector | Step],
+    budget: Budget,
+    position: Position,
+    recorder: Recorder,
+    show: Callable[[float], None],
+) -> tuple[Status, int]:
+    status, done, next_sample = Status.FINISHED, 0, 1
+    timed = budget.seconds < math.inf
+    try:
+        with suppress(BudgetSpent):
+            for step in islice(steps, budget.iterations):
+                position.move(step)
+                done += 1
+                if done == next_sample:
+                    with recorder.paused():
+                        show(budget.share_spent(recorder.record(done, position)))
+                    next_sample = math.ceil(done * SAMPLE_RATIO)
+                if timed and recorder.seconds() >= budget.seconds and done != budget.iterations:
+                    status = Status.TIME_LIMIT
+                    break
+    except (FloatingPointError, OverflowError):
+        status = Status.DIVERGED
+    if done and recorder.rows[-1]["iteration"] != done:
+        recorder.record(done, position)
+    return status, done
+
+
+def _verdict(status: Status, recorder: Recorder) -> Status:
+    overflowed = any(not math.isfinite(row["inner"] + row["outer"]) for row in recorder.rows[-1:])
+    if status == Status.DIVERGED or overflowed:
+        return Status.DIVERGED
+    return status if recorder.feasible else Status.INFEASIBLE
+
+
+def _budget(iterations: int | None, inner_calls: int | None, seconds: float | None) -> Budget:
+    if iterations is None and inner_calls is None and seconds is None:
+        iterations = DEFAULT_ITERATIONS
+    return Budget(
+        None if iterations is None else as_count("iterations", iterations),
+        math.inf if inner_calls is None else as_count("inner_calls", inner_calls),
+        math.inf if seconds is None else as_number("seconds", seconds, positive=True),
+    )
+
+
+def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:
+    """With metered oracles, a start of its own, and no metrics to peek at."""
+    # Constants belong to the problem: no method's clock pays for computing them.
+    for function in problem.inner, problem.outer:
+        function.prepare()
+    view = copy(problem)
+    view.inner, view.outer = metered(problem.inner, inner), metered(problem.outer, outer)
+    view.start, view.metrics = problem.start.copy(), {}
+    return view
+
+
+@contextmanager
+def _bar(
+    label: str, wanted: bool | Callable[[float], None] | None
+) -> Iterator[Callable[[float], None]]:
+    if callable(wanted):
+        yield wanted
+        return
+    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
+        yield lambda share: None
+        return
+    from tqdm import tqdm
+
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False) as bar:
+        yield lambda share: bar.update(min(share, 1.0) - bar.n)

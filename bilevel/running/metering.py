@@ -1,0 +1,57 @@
+"""Count a method's oracle calls.
+
+One call is a value, a gradient, both at once, a prox or a Hessian solve. A call to a block of
+a sum costs the block's share of the terms.
+"""
+
+import math
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+from bilevel.model.functions import Objective
+from bilevel.support.arrays import Vector
+
+
+class BudgetSpent(BaseException):
+    """Stops a method in mid-iteration. Not an `Exception`, so that no method swallows it."""
+
+
+@dataclass(slots=True)
+class Meter:
+    limit: float = math.inf
+    calls: float = 0.0
+
+
+def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
+    """A twin of `function`, of the same class, whose oracles charge the meter."""
+    oracles = function.unchecked
+    limit = meter.limit + 1e-6  # Shares of blocks do not add up exactly.
+
+    def charging(oracle: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
+        def call(x: Vector) -> Any:
+            if meter.calls + cost > limit:
+                raise BudgetSpent
+            meter.calls += cost
+            return oracle(x)
+
+        return call
+
+    def prox(x: Vector, step: float) -> Any:
+        return charging(lambda point: oracles.prox(point, step))(x)
+
+    def blocks(count: int) -> list[Objective]:
+        share = cost / function.terms
+        return [metered(block, meter, share * block.terms) for block in function.blocks(count)]
+
+    twin = copy(function)
+    vars(twin).update(
+        value=charging(oracles.value),
+        gradient=charging(oracles.gradient),
+        value_and_gradient=charging(oracles.value_and_gradient),
+        solve_hessian=charging(function.solve_hessian),
+        prox=prox,
+        blocks=blocks,
+    )
+    return twin

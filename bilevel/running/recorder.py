@@ -1,0 +1,96 @@
+"""Follow a run: its reported point, its clock and its trace."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from time import perf_counter
+
+import numpy as np
+from scipy.linalg.blas import daxpy
+
+from bilevel.model.problem import Problem
+from bilevel.running.metering import Meter
+from bilevel.support.arrays import Vector, dot
+from bilevel.support.errors import InputError
+from bilevel.toolkit.description import Step
+
+
+class Position:
+    """Where a method stands, in arrays of our own: a method may reuse the ones it yields."""
+
+    def __init__(self, start: Vector) -> None:
+        self.last = start.copy()
+        self.diagnostics: Mapping[str, float] | None = None
+        self._total = start.copy()  # The weighted sum of the points, or else the point itself.
+        self._weight = 0.0
+        self._shape = start.shape
+
+    @property
+    def reported(self) -> Vector:
+        return self._total / (self._weight or 1.0)
+
+    def move(self, step: Vector | Step) -> None:
+        """Take in one iteration, or raise `FloatingPointError` and stay if it is not finite."""
+        if not isinstance(step, Step):
+            step = Step(step)
+        point, weight, last = step.point, step.weight, step.last
+        if last is None:
+            last = point
+        if getattr(point, "shape", None) != self._shape or last.shape != self._shape:
+            found = getattr(point, "shape", type(point).__name__)
+            raise InputError(f"a method must yield arrays of shape {self._shape}, not {found}")
+        # One product sees a NaN or an inf in either array.
+        if not math.isfinite(dot(point, last)):
+            raise FloatingPointError
+        if weight is None:
+            self._total[:] = point
+            self._weight = 0.0
+        elif not 0 < weight < math.inf:
+            raise InputError(f"the weight of a step must be positive and finite, not {weight}")
+        elif self._weight:
+            daxpy(point, self._total, len(point), weight)
+            self._weight += weight
+        else:
+            np.multiply(point, weight, out=self._total)
+            self._weight = weight
+        self.last[:] = last
+        self.diagnostics = step.diagnostics
+
+
+class Recorder:
+    """Keeps the method's clock, and writes the trace through oracles that are not metered."""
+
+    def __init__(self, problem: Problem, inner: Meter, outer: Meter) -> None:
+        self.rows: list[dict[str, float]] = []
+        self.feasible = True  # At every sampled iteration so far.
+        self._problem, self._inner, self._outer = problem, inner, outer
+        self._origin = perf_counter()
+
+    def seconds(self) -> float:
+        return perf_counter() - self._origin
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        seconds = self.seconds()
+        yield
+        self._origin = perf_counter() - seconds
+
+    def record(self, iteration: int, position: Position) -> dict[str, float]:
+        seconds = self.seconds()
+        x, problem = position.reported, self._problem
+        self.feasible &= problem.domain.contains(x)
+        row = {
+            "iteration": iteration,
+            "seconds": seconds,
+            "inner_calls": round(self._inner.calls, 6),
+            "outer_calls": round(self._outer.calls, 6),
+            "inner": problem.inner(x),
+            "outer": problem.outer(x),
+        }
+        metrics = {name: metric(x) for name, metric in problem.metrics.items()}
+        for name, value in (*metrics.items(), *(position.diagnostics or {}).items()):
+            if name in row or name in ("x", "last"):
+                raise InputError(f"the trace already has a column {name!r}; choose another name")
+            row[name] = float(value)
+        self.rows.append(row)
+        return row

@@ -1,0 +1,105 @@
+"""Find methods. Nothing lists them, and finding one imports no other.
+
+A baseline is a file `NAME.py` that defines the method `NAME`, in the shipped `baselines`
+folder or in `baselines` under the working directory; or it is an entry point in the group
+`bilevel.methods`.
+"""
+
+import hashlib
+import sys
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+
+from bilevel.support.errors import InputError, unknown
+from bilevel.support.project import ROOT
+from bilevel.toolkit.description import Method
+
+PAPER_METHODS = ("algorithm1", "algorithm2", "algorithm3", "algorithm4")
+ENTRY_POINT_GROUP = "bilevel.methods"
+
+
+class BrokenMethod(InputError):
+    """A baseline was found, but could not be loaded."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a method is defined, which is known without running any of its code."""
+
+    name: str
+    origin: Path | EntryPoint | None  # None for the paper's algorithms.
+
+    def load(self) -> Method:
+        try:
+            if self.origin is None:
+                found = getattr(import_module("bilevel.oco.methods"), self.name)
+            elif isinstance(self.origin, Path):
+                found = getattr(_run_file(self.origin, self.origin.read_bytes()), self.name, None)
+            else:
+                found = self.origin.load()
+        except (Exception, SystemExit) as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise BrokenMethod(f"{self} does not import: {cause}") from error
+        if not isinstance(found, Method):
+            raise BrokenMethod(f"{self} must define a function {self.name} under @method(...)")
+        return found
+
+    def __str__(self) -> str:
+        if isinstance(self.origin, Path):
+            return f"baselines/{self.origin.name}"
+        return self.name if self.origin is None else f"the entry point {self.origin.value}"
+
+
+def sources() -> dict[str, Source]:
+    """The paper's algorithms, then the baselines by name. Of two with one name, the nearer wins."""
+    found = {point.name: Source(point.name, point) for point in _entry_points(tuple(sys.path))}
+    for folder in ROOT / "baselines", Path.cwd() / "baselines":
+        files = (path for path in folder.glob("*.py") if not path.name.startswith(("_", ".")))
+        found |= {path.stem: Source(path.stem, path) for path in files}
+    for name in found.keys() & set(PAPER_METHODS):
+        warnings.warn(f"{found.pop(name)} is ignored: {name} is the paper's", stacklevel=2)
+    return {name: Source(name, None) for name in PAPER_METHODS} | dict(sorted(found.items()))
+
+
+def find_method(name: str) -> Method:
+    known = sources()
+    if not isinstance(name, str):
+        raise InputError(f"method must be a name or a function under @method(...), not {name!r}")
+    if name not in known:
+        raise unknown("method", name, known)
+    return known[name].load()
+
+
+def methods() -> dict[str, Method]:
+    """Every method by name. One that cannot be loaded is left out, with a warning."""
+    loaded = {}
+    for name, source in sources().items():
+        try:
+            loaded[name] = source.load()
+        except BrokenMethod as error:
+            warnings.warn(str(error), stacklevel=2)
+    return loaded
+
+
+@cache
+def _entry_points(search_path: tuple[str, ...]) -> tuple[EntryPoint, ...]:
+    """Cached for each `sys.path`, because the scan costs as much as a short run."""
+    return tuple(entry_points(group=ENTRY_POINT_GROUP))
+
+
+@cache
+def _run_file(path: Path, text: bytes) -> ModuleType:
+    """Keyed on the text, and compiled from it, so that an edit is never hidden by a cache."""
+    # Each folder is a package of its own, so that a baseline can import a helper beside it.
+    package = "_baselines_" + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
+    sys.modules.setdefault(package, ModuleType(package)).__path__ = [str(path.parent)]
+    module = ModuleType(f"{package}.{path.stem}")
+    module.__file__, module.__package__ = str(path), package
+    sys.modules[module.__name__] = module
+    exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    return module

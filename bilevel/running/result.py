@@ -1,0 +1,49 @@
+"""What a run leaves behind."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from bilevel.support.arrays import Vector
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Status(StrEnum):
+    FINISHED = "finished"  # The iterations or oracle calls were spent, or the method returned.
+    TIME_LIMIT = "time_limit"
+    DIVERGED = "diverged"  # NaN or inf came up. The result is the last finite one.
+    INFEASIBLE = "infeasible"  # At some sampled iteration the point lay outside the domain.
+    # `solve` raises in these cases, or never returns. A stored run records them.
+    NOT_APPLICABLE = "not_applicable"
+    FAILED = "failed"
+    TIMEOUT = "timeout"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`x` is the point that the method's theory reports, often a mean; `last` its last iterate."""
+
+    method: str
+    status: Status
+    iterations: int
+    x: Vector = field(repr=False)
+    last: Vector = field(repr=False)
+    parameters: dict[str, Any] = field(repr=False)
+    _rows: list[dict[str, float]] = field(repr=False)
+
+    @cached_property
+    def trace(self) -> "pd.DataFrame":
+        """iteration, seconds, inner_calls, outer_calls, inner, outer, metrics and diagnostics.
+
+        Iterations are sampled geometrically, plus the last. Values are those of `x` so far.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._rows) if self._rows else pd.DataFrame(columns=TRACE_COLUMNS)
+
+
+TRACE_COLUMNS = ("iteration", "seconds", "inner_calls", "outer_calls", "inner", "outer")
+FAILURES = (Status.DIVERGED, Status.INFEASIBLE, Status.FAILED, Status.TIMEOUT)

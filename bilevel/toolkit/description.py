@@ -1,0 +1,136 @@
+"""A method is a generator of points, and a description of itself."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, get_type_hints
+
+from bilevel.model.problem import Problem
+from bilevel.support.arrays import Vector
+from bilevel.support.errors import InputError, NotApplicable, unknown
+from bilevel.toolkit.needs import Need
+from bilevel.toolkit.parameters import LogGrid, checked
+
+BUDGET_KEYWORDS = {"iterations", "inner_calls", "seconds", "progress"}
+
+
+@dataclass(slots=True)
+class Step:
+    """What a method yields when a bare point does not say enough.
+
+    With a `weight`, the weighted mean of all points so far is reported in place of `point`.
+    `diagnostics` are numbers that become columns of the trace. `last` is the newest iterate,
+    where that is not `point`.
+    """
+
+    point: Vector
+    weight: float | None = None
+    diagnostics: Mapping[str, float] | None = None
+    last: Vector | None = None
+
+
+Generator = Callable[..., Iterator[Vector | Step]]
+
+
+@dataclass(frozen=True)
+class Method:
+    """Made by the `method` decorator. Calling it starts the bare generator."""
+
+    name: str
+    generator: Generator = field(repr=False)
+    label: str
+    citation: str
+    rates: str
+    needs: tuple[Need, ...] = field(repr=False)
+    tune: Mapping[str, LogGrid] = field(repr=False)
+    calls_per_iteration: float = field(repr=False)
+
+    def __call__(self, problem: Problem, **parameters: Any) -> Iterator[Vector | Step]:
+        return self.generator(problem, **parameters)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The defaults. The keyword `horizon` is not a parameter: the driver fills it in."""
+        return {name: p.default for name, p in self._keywords.items() if name != "horizon"}
+
+    @property
+    def wants_horizon(self) -> bool:
+        return "horizon" in self._keywords
+
+    def with_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's value, after checking the given names, types and ranges."""
+        values = self.parameters
+        for name, value in given.items():
+            if name in BUDGET_KEYWORDS:
+                raise InputError(f"{name} is an option of the run, not a parameter of {self.name}")
+            if name not in values:
+                raise unknown(f"parameter of {self.name}", name, {*values, *BUDGET_KEYWORDS})
+            values[name] = checked(name, value, self._annotations.get(name))
+        return values
+
+    def require(self, problem: Problem, parameters: Mapping[str, Any]) -> None:
+        """Raise `NotApplicable` unless the problem meets every need."""
+        for need in self.needs:
+            if need.applies(parameters) and not need.holds(problem):
+                raise NotApplicable(f"needs {need.description}", self.name)
+
+    @cached_property
+    def _keywords(self) -> dict[str, inspect.Parameter]:
+        return dict(list(inspect.signature(self.generator).parameters.items())[1:])
+
+    @cached_property
+    def _annotations(self) -> dict[str, Any]:
+        try:
+            return get_type_hints(self.generator, include_extras=True)
+        except NameError:  # Names imported only for a type checker.
+            return {}
+
+
+def method(
+    *,
+    label: str | None = None,
+    citation: str | None = None,
+    rates: str = "none given",
+    needs: Iterable[Need] = (),
+    tune: Mapping[str, LogGrid] | None = None,
+    calls_per_iteration: float = 1,
+) -> Callable[[Generator], Method]:
+    """Describe a generator `name(problem, *, parameter=default, ...)` as a method.
+
+    `label` names it in figures. `citation` defaults to the first paragraph of its file's
+    docstring. `tune` gives the range of each parameter that may be tuned. A generator with the
+    keyword `horizon` is told the number of iterations T; under a budget of oracle calls, T is
+    that budget divided by `calls_per_iteration`.
+    """
+
+    def describe(generator: Generator) -> Method:
+        name = generator.__name__
+        file_docstring = getattr(generator, "__globals__", {}).get("__doc__") or ""
+        described = Method(
+            name=name,
+            generator=generator,
+            label=label or name,
+            citation=citation or " ".join(file_docstring.strip().split("\n\n")[0].split()),
+            rates=rates,
+            needs=tuple(needs),
+            tune=dict(tune or {}),
+            calls_per_iteration=calls_per_iteration,
+        )
+        _check_declaration(described)
+        return described
+
+    return describe
+
+
+def _check_declaration(described: Method) -> None:
+    for name, default in described.parameters.items():
+        if name in BUDGET_KEYWORDS:
+            raise InputError(f"{described.name}: {name!r} is a keyword of solve; rename it")
+        if default is inspect.Parameter.empty:
+            raise InputError(f"{described.name}: the parameter {name!r} needs a default")
+    for name in described.tune:
+        if name not in described.parameters:
+            raise unknown(f"parameter in the tune of {described.name}", name, described.parameters)
+    if not all(isinstance(need, Need) for need in described.needs):
+        raise InputError(f"{described.name}: needs must hold only instances of bilevel.Need")
