@@ -57,5 +57,5 @@ def _provenance(runs: Iterable[Mapping[str, Any]]) -> dict[str, str]:
         facts = {**run["versions"], **run["machine"], "BLAS threads": run["threads"]}
         for name, value in facts.items():
             seen.setdefault(name, set()).update(value if isinstance(value, list) else [str(value)])
-    tools = {name: version(name) for name in ("scikit-learn", "snakemake", "matplotlib", "seaborn")}
+    tools = {name: version(name) for name in ("snakemake", "matplotlib", "seaborn")}
     return {name: ", ".join(sorted(values)) for name, values in seen.items()} | tools

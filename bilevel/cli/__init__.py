@@ -11,8 +11,11 @@ from bilevel.support.errors import InputError
 
 def main(argv: Sequence[str] | None = None) -> int:
     commands = parser()
-    arguments, rest = commands.parse_known_args(argv)
-    arguments.rest = rest
+    words = list(sys.argv[1:] if argv is None else argv)
+    # For Snakemake, `--` ends a list of options. argparse would swallow it.
+    end = words.index("--") if words[:1] == ["reproduce"] and "--" in words else len(words)
+    arguments, rest = commands.parse_known_args(words[:end])
+    arguments.rest = rest + words[end:]
     if arguments.rest and arguments.command != "reproduce":
         commands.error(f"unrecognized arguments: {' '.join(arguments.rest)}")
     module, _, function = arguments.handler.partition(":")

@@ -1,12 +1,9 @@
 """`bilevel compare`: store runs as the workflow does, and have the same code draw them."""
 
 import json
-import subprocess
 import sys
 from argparse import Namespace
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -14,8 +11,9 @@ from bilevel.cli.problems import requested
 from bilevel.reference import certify
 from bilevel.running.attempt import attempt
 from bilevel.support.atomic import write_text
-from bilevel.workflow.describing import descriptions
+from bilevel.workflow.jobs.describing import descriptions
 from bilevel.workflow.plan import slug
+from bilevel.workflow.worker import perform
 
 PATIENCE = 60
 
@@ -40,15 +38,7 @@ def compare(arguments: Namespace) -> int:
         )
     stem, data = folder / "comparison", {"methods": described, "comparison": records}
     for rule in "table", "figure":
-        if _draw({"rule": rule, "name": "comparison", "output": str(stem), "data": data}):
-            return 1
+        perform(rule, {"name": "comparison", "output": str(stem), "data": data}, PATIENCE)
     print(stem.with_suffix(".md").read_text(encoding="utf-8"))
     print(f"Wrote {stem}.{{csv,md,tex,pdf,png}}", file=sys.stderr)
     return 0
-
-
-def _draw(orders: dict[str, Any]) -> int:
-    with TemporaryDirectory() as scratch:
-        ticket = Path(scratch, "ticket.json")
-        write_text(ticket, json.dumps(orders))
-        return subprocess.run([sys.executable, "-m", "paper_figures", ticket]).returncode

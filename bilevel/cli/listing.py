@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from bilevel.catalog.entries import DEFAULTS, SOURCE_KEYS, catalog
-from bilevel.workflow.describing import descriptions
+from bilevel.workflow.jobs.describing import descriptions
 
 PATIENCE = 20
 

@@ -12,7 +12,11 @@ from bilevel.support.project import ROOT
 def reproduce(arguments: Namespace) -> int:
     directory = Path(arguments.directory).resolve()
     directory.mkdir(parents=True, exist_ok=True)
-    rest = [word for word in _split(arguments.rest) if word != "--"]
+    end = arguments.rest.index("--") if "--" in arguments.rest else len(arguments.rest)
+    rest, targets = arguments.rest[:end], arguments.rest[end + 1 :]
+    if any(word.startswith("-") for word in targets):  # It parted our options from Snakemake's.
+        rest, targets = rest + targets, []
+    rest = _split(rest)
     rest = [
         _shipped_profile(word) if flag == "--profile" else word
         for flag, word in pairwise(["", *rest])
@@ -20,7 +24,8 @@ def reproduce(arguments: Namespace) -> int:
     if arguments.quick:
         rest = _with_config(rest, ROOT / "config" / "quick.yaml")
     ours = ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(directory)]
-    return subprocess.run([sys.executable, "-m", "snakemake", *ours, *rest]).returncode
+    command = [sys.executable, "-m", "snakemake", *ours, *rest, "--", *targets]
+    return subprocess.run(command).returncode
 
 
 def _split(words: list[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from bilevel.catalog.assembly import assemble
@@ -62,12 +63,12 @@ class Player:
 
 def play(orders: Mapping[str, Any], patience: float) -> None:
     player = Player(orders, patience)
-    tuning = player.tune()
+    tuning, folder = player.tune(), Path(orders["output"]).parent
     for seed, instance in orders["scored"].items():
         entry, dataset = load_instance(instance)
         problem = assemble(entry, dataset)
         default = player.run(problem, entry, {})
         tuned = player.run(problem, entry, tuning["chosen"]) if tuning["chosen"] else default
-        default.save(f"{orders['output']}/default-{seed}.parquet")
-        tuned.save(f"{orders['output']}/tuned-{seed}.parquet")
-    write_text(f"{orders['output']}/tuning.json", json.dumps(tuning, indent=1))
+        default.save(folder / f"default-{seed}.parquet")
+        tuned.save(folder / f"tuned-{seed}.parquet")
+    write_text(orders["output"], json.dumps(tuning, indent=1))

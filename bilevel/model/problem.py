@@ -53,6 +53,11 @@ class Problem:
             if not (math.isfinite(value) and np.isfinite(gradient).all()):
                 raise InputError(f"{name} or its gradient is NaN or inf at the start")
 
+    def prepare(self) -> None:
+        """Compute the constants that are otherwise found on first use."""
+        self.inner.prepare()
+        self.outer.prepare()
+
     def __repr__(self) -> str:
         inner, outer, domain = (type(p).__name__ for p in (self.inner, self.outer, self.domain))
         return f"<Problem: {outer} over argmin {inner} on {domain}, {self.dimension} variables>"

@@ -1,6 +1,7 @@
 """Run one method on one problem, and return a run whatever the method does."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -30,27 +31,28 @@ def attempt(
     **metadata: Any,
 ) -> Run:
     """With one BLAS thread, in a process of its own. `metadata` is stored with the run."""
-
-    def work(heartbeat: Heartbeat) -> Run:
-        try:
-            result = solve(problem, find_method(method), **budget, progress=heartbeat, **parameters)
-        except NotApplicable as error:
-            return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
-        if result.status == Status.FINISHED and not result.iterations:
-            return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)
-        run = Run.of(result, **metadata)
-        run.metadata["reason"] = REASONS.get(result.status, "")
-        return run
-
     with threadpool_limits(1):
         metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
         metadata |= environment.describe()
-        for function in problem.inner, problem.outer:
-            function.prepare()  # Here, so that its time is not mistaken for a hang.
+        problem.prepare()  # Here, so that its time is not mistaken for a hang.
         sources()  # Here, so that the search is paid once and not in every child.
         try:
-            return isolated(work, patience)
+            return isolated(partial(_run, problem, metadata), patience)
         except Crashed as error:
             return Run.without_result(Status.FAILED, str(error), **metadata)
         except Hung as error:
             return Run.without_result(Status.TIMEOUT, str(error), **metadata)
+
+
+def _run(problem: Problem, metadata: dict[str, Any], heartbeat: Heartbeat) -> Run:
+    keywords = metadata["budget"] | metadata["parameters"]
+    try:
+        with threadpool_limits(1):
+            result = solve(problem, find_method(metadata["method"]), progress=heartbeat, **keywords)
+    except NotApplicable as error:
+        return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
+    if result.status == Status.FINISHED and not result.iterations:
+        return Run.without_result(Status.FAILED, "it completed no iteration", **metadata)
+    run = Run.of(result, **metadata)
+    run.metadata["reason"] = REASONS.get(result.status, "")
+    return run

@@ -131,9 +131,7 @@ def _budget(iterations: int | None, inner_calls: int | None, seconds: float | No
 
 def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:
     """With metered oracles, a start of its own, and no metrics to peek at."""
-    # Constants belong to the problem: no method's clock pays for computing them.
-    for function in problem.inner, problem.outer:
-        function.prepare()
+    problem.prepare()  # Constants belong to the problem: no method's clock pays for them.
     view = copy(problem)
     view.inner, view.outer = metered(problem.inner, inner), metered(problem.outer, outer)
     view.start, view.metrics = problem.start.copy(), {}

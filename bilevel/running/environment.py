@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-NUMERICAL_PACKAGES = ("numpy", "scipy", "numba")
+PACKAGES = ("bilevel", "numpy", "scipy", "numba", "scikit-learn", "pyarrow")
 
 
 def describe() -> dict[str, Any]:
@@ -14,7 +14,7 @@ def describe() -> dict[str, Any]:
     from threadpoolctl import threadpool_info
 
     blas = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
-    packages = {name: version(name) for name in ("bilevel", *NUMERICAL_PACKAGES, "pyarrow")}
+    packages = {name: version(name) for name in PACKAGES}
     return {
         "versions": {"python": platform.python_version(), **packages},
         "machine": {

@@ -1,5 +1,6 @@
 """Run a stranger's code in a process of its own, so that no crash or hang takes ours along."""
 
+import math
 import multiprocessing
 import os
 import sys
@@ -10,10 +11,11 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from bilevel.support.errors import InputError
+from bilevel.support.errors import InputError, unknown
 
 Value = TypeVar("Value")
 Heartbeat = Callable[[float], None]
+VARIABLE = "BILEVEL_START_METHOD"
 
 
 class Crashed(Exception):
@@ -24,20 +26,35 @@ class Hung(Exception):
     """The work gave no sign of life."""
 
 
-def isolated(work: Callable[[Heartbeat], Value], patience: float, quiet: bool = False) -> Value:
+def start_method() -> str:
+    """Fork on Linux. Windows has none, and on macOS it can crash once BLAS has run."""
+    method = os.environ.get(VARIABLE) or ("fork" if sys.platform == "linux" else "spawn")
+    if method not in (known := multiprocessing.get_all_start_methods()):
+        raise unknown(f"value of {VARIABLE}", method, known)
+    return method
+
+
+def isolated(
+    work: Callable[[Heartbeat], Value],
+    patience: float,
+    quiet: bool = False,
+    method: str | None = None,
+) -> Value:
     """The value of `work(heartbeat)`, which counts as hung after `patience` silent seconds.
 
     The driver's heartbeats thin out geometrically, so patience grows by a tenth of the time
-    already spent. A slow method is therefore never cut off, and a stuck one always is.
+    already spent. A slow method is therefore never cut off, and a stuck one always is. Patience
+    runs from when the process has started and unpickled `work`, so `work` must be picklable.
     """
-    context = multiprocessing.get_context("fork")
+    context: Any = multiprocessing.get_context(method or start_method())
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(work, theirs, os.getpid(), quiet))
-    started = time.monotonic()
+    process = context.Process(target=_serve, args=(work, theirs, quiet))
     process.start()
     theirs.close()
     try:
-        while ours.poll(patience + (time.monotonic() - started) / 10):
+        ours.recv()
+        started = time.monotonic()
+        while patience == math.inf or ours.poll(patience + (time.monotonic() - started) / 10):
             kind, content = ours.recv()
             if kind == "value":
                 return content  # type: ignore[no-any-return]
@@ -45,7 +62,7 @@ def isolated(work: Callable[[Heartbeat], Value], patience: float, quiet: bool = 
                 raise Crashed(content)
         raise Hung(f"no progress for {patience:g} s")
     except EOFError:
-        process.join(patience)
+        process.join(min(patience, 60))
         raise Crashed(f"its process died with exit status {process.exitcode}") from None
     finally:
         process.kill()
@@ -53,9 +70,10 @@ def isolated(work: Callable[[Heartbeat], Value], patience: float, quiet: bool = 
         ours.close()
 
 
-def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, parent: int, quiet: bool) -> None:
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, quiet: bool) -> None:
+    threading.Thread(target=_die_with_parent, daemon=True).start()
     os.dup2(2, 1)  # What the work prints must not mix with our own output.
+    pipe.send(("alive", None))
     try:
         message = "value", work(lambda share: pipe.send(("alive", None)))
     except BaseException as error:
@@ -68,7 +86,7 @@ def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, parent: int, quie
     pipe.send(message)
 
 
-def _die_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,6 +1,7 @@
 """The grids that methods are tuned on, and the rule that picks from them on text."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -32,15 +33,17 @@ def candidates(
 
     A method that does not load gets one trial, which records the fault.
     """
-
-    def ask(heartbeat: object) -> list[dict[str, float]]:
-        offered = find_method(method).tune
-        return grid({name: offered[name] for name in offered if name not in fixed}, count, problem)
-
     try:
-        return isolated(ask, patience)
+        return isolated(partial(_offered, problem, method, count, list(fixed)), patience)
     except (Crashed, Hung):
         return [{}]
+
+
+def _offered(
+    problem: Problem, method: str, count: int, fixed: Collection[str], heartbeat: object
+) -> list[dict[str, float]]:
+    offered = find_method(method).tune
+    return grid({name: offered[name] for name in offered if name not in fixed}, count, problem)
 
 
 def choose(trials: Sequence[Mapping[str, Any]], start: float, tolerance: float) -> Any:

@@ -1,6 +1,7 @@
 """The workflow's config: checked before any work is done."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -43,20 +44,20 @@ def require_parameters(
     source: Source, parameters: Mapping[str, Any], where: str, patience: float
 ) -> None:
     """A method that does not even load is not the config's fault: its own jobs report it."""
-
-    def complaint(heartbeat: object) -> str:
-        try:
-            source.load().with_defaults(parameters)
-        except InputError as error:
-            return "" if isinstance(error, BrokenMethod) else str(error)
-        return ""
-
     try:
-        message = isolated(complaint, patience, quiet=True)
+        message = isolated(partial(_complaint, source, parameters), patience, quiet=True)
     except (Crashed, Hung):
         return
     if message:
         raise InputError(f"config: {where}: {message}")
+
+
+def _complaint(source: Source, parameters: Mapping[str, Any], heartbeat: object) -> str:
+    try:
+        source.load().with_defaults(parameters)
+    except InputError as error:
+        return "" if isinstance(error, BrokenMethod) else str(error)
+    return ""
 
 
 def _whole(data: Any) -> Any:

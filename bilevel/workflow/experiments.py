@@ -9,7 +9,7 @@ from bilevel.catalog import parts
 from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
 from bilevel.catalog.generators import HANSEN
 from bilevel.support.errors import InputError
-from bilevel.workflow import digests
+from bilevel.workflow import ingredients
 from bilevel.workflow.config import Config, require_method, require_parameters, tuned_values
 from bilevel.workflow.plan import Contender, Instance, Plan, slug
 
@@ -120,6 +120,7 @@ class Experiments:
                 f"{instance.key}/{slug(contender.name)}",
                 "tuning/{}.json",
                 [instance.path],
+                self.plan.code_of(contender.method, "bilevel.workflow.jobs.trials"),
                 problem=instance.name,
                 instance=instance.path,
                 contender=contender.name,
@@ -127,8 +128,7 @@ class Experiments:
                 budget={"iterations": settings["iterations"]},
                 trials=settings["trials"],
                 fixed=sorted(settings["fixed"].get(contender.method, [])),
-                rule_code=digests.of_modules("bilevel.workflow.trials"),
-                **self.plan.method(contender.method),
+                method=contender.method,
             )
             for instance in self._text_instances
             for contender in self._text_contenders
@@ -144,14 +144,15 @@ class Experiments:
         ]
 
     def bounds(self) -> str:
-        settings, code = self.config["bounds"], digests.of_modules("bilevel.oco.trials")
-        orders = {"horizons": sorted(settings["horizons"]), "seed": settings["seed"], "code": code}
-        return self.plan.add("bounds", "bounds", "runs/{}.json", [], **orders)
+        settings, code = self.config["bounds"], ingredients.of_modules("bilevel.oco.trials")
+        orders = {"horizons": sorted(settings["horizons"]), "seed": settings["seed"]}
+        return self.plan.add("bounds", "bounds", "runs/{}.json", [], code, **orders)
 
     def methods(self) -> str:
-        code = {name: digests.of_method(source) for name, source in self.plan.sources.items()}
-        core = digests.of_modules("bilevel.workflow.describing")
-        return self.plan.add("describe", "methods", "{}.json", [], methods=code, code=core)
+        code = ingredients.of_modules("bilevel.workflow.jobs.describing")
+        for source in self.plan.sources.values():
+            code |= ingredients.of_method(source)
+        return self.plan.add("describe", "methods", "{}.json", [], code, names=[*self.plan.sources])
 
     @cached_property
     def _inverse_instances(self) -> list[Instance]:

@@ -1,11 +1,12 @@
 """The jobs of `snakemake league`."""
 
+from pathlib import Path
 from typing import Any
 
 from bilevel.catalog.entries import Entry
 from bilevel.catalog.generators import OURS
 from bilevel.support.errors import InputError
-from bilevel.workflow import digests
+from bilevel.workflow import ingredients
 from bilevel.workflow.experiments import Experiments, Records
 from bilevel.workflow.plan import slug
 
@@ -23,7 +24,6 @@ def league(experiments: Experiments) -> dict[str, Any]:
         "trials": settings["trials"],
         "tolerance": min(settings["tolerances"]),
         "margin": settings["margin"],
-        "protocol": digests.of_modules("bilevel.league.playing"),
     }
     records: Records = []
     for group, source in _problems(settings["classes"]):
@@ -34,11 +34,12 @@ def league(experiments: Experiments) -> dict[str, Any]:
         practice = instances.pop(str(settings["tuning_seed"]))
         scored = {seed: instance.path for seed, instance in instances.items()}
         for contender in contenders:
-            folder = plan.add(
+            tuning = plan.add(
                 "play",
                 f"{slug(name)}/{slug(contender.name)}",
-                "league/runs/{}",
+                "league/runs/{}/tuning.json",
                 [practice.path, practice.reference, *sorted(scored.values())],
+                plan.code_of(contender.method, "bilevel.league.playing"),
                 problem=name,
                 contender=contender.name,
                 parameters=contender.parameters,
@@ -46,7 +47,7 @@ def league(experiments: Experiments) -> dict[str, Any]:
                 reference=practice.reference,
                 scored=scored,
                 **protocol,
-                **plan.method(contender.method),
+                method=contender.method,
             )
             references = {seed: instance.reference for seed, instance in instances.items()}
             about = {key: getattr(contender, key) for key in ("name", "method", "label")}
@@ -56,7 +57,7 @@ def league(experiments: Experiments) -> dict[str, Any]:
                     "class": group,
                     "problem": name,
                     **about,
-                    "folder": folder,
+                    "folder": str(Path(tuning).parent),
                     "references": references,
                 }
             )
@@ -67,10 +68,10 @@ def league(experiments: Experiments) -> dict[str, Any]:
         "scores",
         "league/{}.parquet",
         sorted(inputs),
+        ingredients.of_modules("bilevel.league.scoring"),
         records=records,
         tolerances=sorted(settings["tolerances"], reverse=True),
         margins=sorted({settings["margin"], *settings["other_margins"]}),
-        code=digests.of_modules("bilevel.league.scoring"),
     )
     about = {key: settings[key] for key in ("margin", "control", "inner_calls")}
     return {"scores": scores, "league": {"records": records, **about}}

@@ -10,10 +10,11 @@ from urllib.parse import quote
 from bilevel.catalog.entries import Entry
 from bilevel.running.registry import sources
 from bilevel.support.errors import InputError
-from bilevel.workflow import digests, tickets
+from bilevel.workflow import ingredients
+from bilevel.workflow.ingredients import Ingredients
 
 # The job itself, and the helpers that baselines reach through `from bilevel import ...`.
-SOLVER = "bilevel.workflow.solving", "bilevel.toolkit.composite", "bilevel.toolkit.needs"
+SOLVER = "bilevel.workflow.jobs.solving", "bilevel.toolkit.composite", "bilevel.toolkit.needs"
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,14 @@ class Instance:
     reference: str
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Job:
+    rule: str
+    name: str
+    path: str  # Of the output by which other jobs know it.
     orders: dict[str, Any]
-    inputs: list[str]
+    inputs: list["Job"]
+    ingredients: Ingredients
 
 
 class Plan:
@@ -47,42 +52,45 @@ class Plan:
         self.results = results
         self.sources = sources()
         self.jobs: dict[tuple[str, str], Job] = {}
-        self._names: dict[str, str] = {}
+        self._makers: dict[str, Job] = {}  # By path.
+        self._paths: dict[str, str] = {}  # By what is done.
 
-    def inputs(self, rule: str, name: str) -> list[str]:
-        """For Snakemake: the job's ticket, then the files that it reads."""
+    def find(self, rule: str, name: str) -> Job:
         if (rule, name) not in self.jobs:
             raise InputError(f"the config asks for no {rule} job {name!r}")
-        job = self.jobs[rule, name]
-        ticket = self.results / ".tickets" / rule / f"{name}.json"
-        return [tickets.issue(ticket, {"rule": rule, **job.orders}), *job.inputs]
+        return self.jobs[rule, name]
 
-    def outputs(self, rule: str) -> list[str]:
-        return [job.orders["output"] for key, job in self.jobs.items() if key[0] == rule]
-
-    def add(self, rule: str, name: str, output: str, inputs: list[str], **orders: Any) -> str:
+    def add(
+        self,
+        rule: str,
+        name: str,
+        output: str,
+        inputs: list[str],
+        code: Ingredients,
+        /,
+        **orders: Any,
+    ) -> str:
         """Plan a job unless an equal one is planned, and return the path of its output.
 
         `output` is relative to the results, with {} for the name.
         """
         identity = json.dumps([rule, inputs, orders], sort_keys=True)
-        if identity not in self._names:
+        if identity not in self._paths:
             if (rule, name) in self.jobs:
                 raise InputError(f"two different {rule} jobs are both named {name!r}; rename one")
-            self._names[identity] = name
-            path = str(self.results / output.format(name))
-            self.jobs[rule, name] = Job({"output": path, **orders}, inputs)
-        return str(self.jobs[rule, self._names[identity]].orders["output"])
+            path = self._paths[identity] = str(self.results / output.format(name))
+            makers = [self._makers[each] for each in inputs]
+            job = Job(rule, name, path, {"output": path, **orders}, makers, code)
+            self.jobs[rule, name] = self._makers[path] = job
+        return self._paths[identity]
 
     def instance(self, name: str, entry: Entry, suffix: str = "") -> Instance:
         """Generate a problem and certify it."""
-        key, data = slug(name + suffix), digests.of_data(entry)
-        path = self.add(
-            "generate", key, "problems/{}.npz", [], problem=name, entry=entry, digest=data
-        )
+        key, data = slug(name + suffix), ingredients.of_data(entry)
+        path = self.add("generate", key, "problems/{}.npz", [], data, problem=name, entry=entry)
         key = Path(path).stem
-        code = digests.of_modules("bilevel.reference", "bilevel.catalog.assembly")
-        reference = self.add("certify", key, "references/{}.json", [path], instance=path, code=code)
+        code = ingredients.of_modules("bilevel.reference", "bilevel.catalog.assembly")
+        reference = self.add("certify", key, "references/{}.json", [path], code, instance=path)
         return Instance(name, key, entry, path, reference)
 
     def run(
@@ -95,12 +103,13 @@ class Plan:
             name,
             "runs/{}.parquet",
             [instance.path],
+            self.code_of(contender.method),
             problem=instance.name,
             instance=instance.path,
             contender=contender.name,
             parameters=contender.parameters,
             budget=budget,
-            **self.method(contender.method),
+            method=contender.method,
         )
         return {
             "problem": instance.name,
@@ -111,10 +120,11 @@ class Plan:
             **{key: getattr(contender, key) for key in ("name", "method", "label", "qualifier")},
         }
 
-    def method(self, name: str) -> dict[str, str]:
-        """The orders that tie a job to a method's code."""
-        code = digests.of_modules(*SOLVER) + digests.of_method(self.sources[name])
-        return {"method": name, "code": code}
+    def code_of(self, method: str, *modules: str) -> Ingredients:
+        """What a job that runs a method depends on, with further modules of the project."""
+        return ingredients.of_modules(*SOLVER, *modules) | ingredients.of_method(
+            self.sources[method]
+        )
 
 
 def slug(name: str) -> str:

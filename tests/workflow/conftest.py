@@ -2,6 +2,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -25,6 +27,9 @@ TINY = {
     },
 }
 TABLE = "results/tables/inverse_problems.csv"
+STALL = """import os, time
+open("started", "w").close()
+while os.path.exists("flag"): time.sleep(0.02)"""
 
 
 class Project:
@@ -32,14 +37,42 @@ class Project:
 
     def __init__(self, path):
         self.path = path
-        self.environment = os.environ | {"PYTHONPATH": str(path)}
+        # With compiled files, as users have them. Each call would otherwise take a second longer.
+        self.environment = os.environ | {"PYTHONPATH": str(path), "PYTHONDONTWRITEBYTECODE": ""}
 
-    def command(self, *arguments):
-        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "tiny.yaml"]
+    def command(self, *arguments, config="tiny.yaml"):
+        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", config]
 
-    def snakemake(self, *arguments, check=True):
+    @contextmanager
+    def stalled(self, *arguments):
+        """A running workflow, one of whose jobs has reached a `stall`. It goes on at the end."""
+        (self.path / "flag").touch()
+        options = {"cwd": self.path, "env": self.environment, "start_new_session": True}
+        with (self.path / "stalled.log").open("w") as log:
+            process = subprocess.Popen(self.command(*arguments), stderr=log, **options)
+        try:
+            while not (self.path / "started").exists():
+                assert process.poll() is None, (self.path / "stalled.log").read_text()
+                time.sleep(0.02)
+            yield process
+        finally:
+            (self.path / "flag").unlink()
+            process.wait()
+
+    def stall(self, name, before):
+        """Make a file's code wait at some line, for as long as the workflow is to be stalled."""
+        path = self.path / name
+        text, indent = path.read_text(), before[: len(before) - len(before.lstrip())]
+        assert before in text
+        path.write_text(text.replace(before, f"{indent}exec({STALL!r})\n{before}"))
+
+    def files(self):
+        """Everything under the results, with its date."""
+        return {path: path.stat().st_mtime_ns for path in (self.path / "results").rglob("*")}
+
+    def snakemake(self, *arguments, check=True, config="tiny.yaml"):
         options = {"cwd": self.path, "env": self.environment, "capture_output": True, "text": True}
-        done = subprocess.run(self.command(*arguments), **options)
+        done = subprocess.run(self.command(*arguments, config=config), **options)
         assert not (check and done.returncode), done.stdout + done.stderr
         return done
 
@@ -53,10 +86,10 @@ class Project:
         with (self.path / name).open("a", encoding="utf-8") as file:
             file.write(text)
 
-    def configure(self, change):
+    def configure(self, change, into="tiny.yaml"):
         config = yaml.safe_load((self.path / "tiny.yaml").read_text())
         change(config)
-        (self.path / "tiny.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+        (self.path / into).write_text(yaml.safe_dump(config, sort_keys=False))
 
     def _stamps(self):
         results = self.path / "results"

@@ -1,5 +1,6 @@
 """Whole workflows: with broken baselines, with a bad config, for tuning, and on a cluster."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 import yaml
 
 from bilevel import load_run
+from bilevel.cli import main
 
 TABLE = "results/tables/inverse_problems.csv"
 LABEL = r"_<b>$x^{$ & 50%</b>"
@@ -61,6 +63,10 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
         command = ["pdflatex", "-halt-on-error", "all.ltx"]
         done = subprocess.run(command, cwd=results / "tables", capture_output=True)
         assert done.returncode == 0, done.stdout.decode()
+
+    again = fresh.snakemake("all").stderr
+    assert "Nothing to be done" in again
+    assert again.rpartition("run(s) failed:")[2].splitlines()[:9] == summary.splitlines()[:9]
 
     write(fresh, "syntax", "yield problem.start")
     assert fresh.rebuilt() == {"runs/inverse/baart-ball/syntax"}
@@ -128,6 +134,21 @@ def test_jobs_are_submitted_through_a_cluster_executor(fresh):
     fresh.snakemake(run, *options, "--seconds-between-status-checks", "1")
     assert load_run(fresh.path / run).status == "finished"
     assert submit.with_suffix(".log").read_text().splitlines() == [
-        "generate 1 1500 10",
-        "solve 1 1500 30",
+        "generate 1 1500 5",
+        "solve 1 1500 10",
     ]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["-n", "--configfile", "tiny.yaml", "--", "league"],
+        ["--quick", "-n", "--", "league"],
+        ["--", "league", "-n"],
+    ],
+)
+def test_reproduce_passes_a_double_dash_on(tmp_path, words, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tiny.yaml").write_text("league: {seeds: [1]}")
+    assert main(["reproduce", "--quiet", "rules", "--cores", "1", *words]) == 0
+    assert re.search(r"^play +\d+$", "".join(capfd.readouterr()), re.MULTILINE)

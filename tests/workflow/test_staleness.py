@@ -1,16 +1,15 @@
 """Nothing goes stale, and nothing reruns without cause."""
 
+import json
 import os
 import shutil
-import signal
-import subprocess
-import time
+from importlib.metadata import version
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from bilevel import load_run
-
+ROOT = Path(__file__).parents[2]
 TABLE = "results/tables/inverse_problems.csv"
 PROBLEMS, METHODS = ("baart-ball", "mine"), ("algorithm1", "big_sam")
 
@@ -23,7 +22,9 @@ def everything_on(problem):
     return {f"problems/{problem}", f"references/{problem}", *runs([problem])}
 
 
-def test_touching_files_or_losing_snakemakes_records_reruns_nothing(built):
+def test_other_dates_or_losing_snakemakes_records_reruns_nothing(built):
+    for age, path in enumerate(sorted(built.files())):  # As a copy in any order leaves them.
+        os.utime(path, (1e9 - age, 1e9 - age))
     for name in "baselines/big_sam.py", "bilevel/running/driver.py", "data/mine.csv", "tiny.yaml":
         (built.path / name).touch()
     shutil.rmtree(built.path / ".snakemake")
@@ -105,23 +106,56 @@ def test_editing_a_plot_redraws_it_and_reruns_no_solver(built):
     assert (built.path / figure).read_bytes() != before
 
 
-def test_a_killed_workflow_leaves_whole_files_and_resumes(built):
-    # This method stalls while the flag exists, so the kill lands in the middle of its jobs.
-    (built.path / "baselines/slow.py").write_text(
-        "import pathlib, time\nfrom bilevel import method\n@method()\ndef slow(problem):\n"
-        "    pathlib.Path('started').touch()\n"
-        "    while pathlib.Path('flag').exists():\n        time.sleep(0.1)\n"
-        "    yield problem.start\n"
+def test_a_restored_backup_is_not_taken_for_the_newer_results(built):
+    results, backup = built.path / "results", built.path / "backup"
+    shutil.copytree(results, backup)
+    built.configure(lambda config: config["inverse"].update(iterations=77))
+    built.snakemake(TABLE)
+    # Only one run comes back, so that its record speaks of another file.
+    one = "runs/inverse/mine/big_sam"
+    shutil.copy2(backup / f"{one}.parquet", results / f"{one}.parquet")
+    assert built.rebuilt() == {one}
+    shutil.rmtree(results)
+    backup.rename(results)
+    assert built.rebuilt() == runs()
+    assert set(pd.read_csv(built.path / TABLE)["iterations"]) == {77}
+
+
+def test_a_deleted_or_forced_run_is_made_again_and_so_is_its_table(built):
+    one, before = "runs/inverse/mine/big_sam", (built.path / TABLE).read_text()
+    (built.path / f"results/{one}.parquet").unlink()
+    assert built.rebuilt() == {one}
+    after = (built.path / TABLE).read_text()
+    assert built.rebuilt(TABLE, "--forcerun", f"results/{one}.parquet") == {one}
+    assert len({before, after, (built.path / TABLE).read_text()}) == 3  # The seconds differ.
+
+
+def test_another_version_of_a_package_reruns_what_uses_it(built):
+    built.configure(lambda config: config["inverse"]["problems"].append("breast-cancer-norm"))
+    built.snakemake(TABLE)
+    record = json.loads(
+        (built.path / "results/records/generate/breast-cancer-norm.json").read_text()
     )
-    (built.path / "flag").touch()
-    options = {"cwd": built.path, "env": built.environment, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(built.command(TABLE), start_new_session=True, **options)
-    while not (built.path / "started").exists():
-        assert process.poll() is None
-        time.sleep(0.05)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
-    stored = list((built.path / "results/runs").rglob("*.parquet"))
-    assert [load_run(path).status for path in stored] == ["finished"] * 4
-    (built.path / "flag").unlink()
-    assert built.rebuilt() == runs(methods=["slow"])
+    assert record["packages"]["scikit-learn"] == version("scikit-learn")
+    newer = built.path / "scikit_learn-99.dist-info"
+    newer.mkdir()
+    (newer / "METADATA").write_text("Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99\n")
+    assert built.rebuilt() == everything_on("breast-cancer-norm")
+
+
+def test_a_folder_of_the_first_release_is_taken_over(built):
+    shutil.rmtree(built.path / "results/records")
+    (built.path / "results/.tickets/solve").mkdir(parents=True)
+    old = ROOT / "tests/fixtures/run-format-1.parquet"
+    shutil.copy(old, built.path / "results/runs/inverse/mine/big_sam.parquet")
+    assert built.rebuilt() == everything_on("mine") | everything_on("baart-ball")
+    assert not (built.path / "results/.tickets").exists()
+
+
+def test_no_table_is_left_standing_on_replaced_or_failed_work(built):
+    before = (built.path / TABLE).read_text()
+    built.append("data/mine.csv", "1,2\n")
+    done = built.snakemake("results/problems/mine.npz", check=False)
+    assert "incomplete" in done.stderr
+    assert not (built.path / TABLE).exists()
+    assert (built.path / "results/outdated/tables/inverse_problems.csv").read_text() == before

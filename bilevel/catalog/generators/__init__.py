@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bilevel import regtools
+import bilevel.regtools as regtools
 from bilevel.catalog.dataset import Dataset
 from bilevel.support.errors import unknown
 

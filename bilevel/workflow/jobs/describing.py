@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from bilevel.running.isolation import Crashed, Hung, isolated
@@ -18,19 +19,20 @@ def descriptions(patience: float) -> dict[str, dict[str, Any]]:
 
 
 def _description(source: Source, patience: float) -> dict[str, Any]:
-    def ask(heartbeat: object) -> dict[str, Any]:
-        method = source.load()
-        return {
-            "label": str(method.label),
-            "needs": [need.description for need in method.needs],
-            "rates": str(method.rates),
-            "citation": str(method.citation),
-            "parameters": {name: repr(value) for name, value in method.parameters.items()},
-            "fault": "",
-        }
-
     try:
-        return isolated(ask, patience, quiet=True)
+        return isolated(partial(_ask, source), patience, quiet=True)
     except (Crashed, Hung) as error:
         blank = {"needs": [], "rates": "", "citation": "", "parameters": {}}
         return {"label": source.name, **blank, "fault": str(error)}
+
+
+def _ask(source: Source, heartbeat: object) -> dict[str, Any]:
+    method = source.load()
+    return {
+        "label": str(method.label),
+        "needs": [need.description for need in method.needs],
+        "rates": str(method.rates),
+        "citation": str(method.citation),
+        "parameters": {name: repr(value) for name, value in method.parameters.items()},
+        "fault": "",
+    }

@@ -7,6 +7,7 @@ from typing import Any
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
+from bilevel.reference import certification
 from bilevel.support.atomic import write_text
 
 
@@ -17,9 +18,7 @@ def generate(orders: Mapping[str, Any], patience: float) -> None:
 
 
 def certify(orders: Mapping[str, Any], patience: float) -> None:
-    from bilevel import reference
-
-    reference.certify(assemble(*load_instance(orders["instance"]))).save(orders["output"])
+    certification.certify(assemble(*load_instance(orders["instance"]))).save(orders["output"])
 
 
 def bounds(orders: Mapping[str, Any], patience: float) -> None:

@@ -1,0 +1,20 @@
+"""What all rules share."""
+
+RESULTS = str(session.study.results)
+
+
+def planned(rule, name=None):
+    """An input function: the files that the plan gives a job of this rule."""
+    return lambda wildcards: session.inputs(rule, name or wildcards.name)
+
+
+onstart:
+    session.start()
+
+
+onsuccess:
+    session.finish(complete=True)
+
+
+onerror:
+    session.finish(complete=False)

@@ -1,0 +1,63 @@
+"""Figures, tables and reports."""
+
+# Each figure and table is a module of paper_figures, listed with the experiments that it shows.
+PAPER = session.study.publish(
+    "report",
+    figures={
+        "figures/figure1": ["inverse"],
+        "figures/figure1_orthant": ["inverse"],
+        "figures/figure1_time": ["inverse"],
+        "figures/reconstructions": ["inverse"],
+        "figures/figure2": ["text"],
+        "figures/figure3": ["slater"],
+        "figures/frontier": ["inverse", "text"],
+        "figures/rates": ["rates"],
+        "figures/bounds": ["bounds"],
+    },
+    tables={
+        "tables/claims": ["slater", "rates", "bounds"],
+        "tables/table8": ["slater"],
+        "tables/inverse_problems": ["inverse"],
+        "tables/noise": ["noise"],
+        "tables/text_classification": ["text"],
+        "tables/methods": [],
+    },
+)
+LEAGUE = session.study.publish(
+    "league/report",
+    figures={
+        f"league/{name}": ["league", "scores"]
+        for name in ["heatmap", "performance_calls", "performance_time", "data_calls", "data_time"]
+    },
+    tables={
+        f"league/{name}": ["league", "scores"]
+        for name in ["standings", "sensitivity", "problems", "leaderboard", "parameters"]
+    },
+)
+
+
+rule figure:
+    input: planned("figure")
+    output: multiext(RESULTS + "/{name}", ".pdf", ".png")
+    log: RESULTS + "/logs/figure/{name}.log"
+    threads: 1
+    resources: mem_mb=1000, runtime=5
+    run: session.work(rule, wildcards.name, output, log[0])
+
+
+rule table:
+    input: planned("table")
+    output: multiext(RESULTS + "/{name}", ".csv", ".md", ".tex")
+    log: RESULTS + "/logs/table/{name}.log"
+    threads: 1
+    resources: mem_mb=1000, runtime=5
+    run: session.work(rule, wildcards.name, output, log[0])
+
+
+rule page:
+    input: planned("page")
+    output: RESULTS + "/{name}.html"
+    log: RESULTS + "/logs/page/{name}.log"
+    threads: 1
+    resources: mem_mb=1000, runtime=5
+    run: session.work(rule, wildcards.name, output, log[0])

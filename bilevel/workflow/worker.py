@@ -1,0 +1,62 @@
+"""Do a job in a process of its own, without paying for Python's start each time."""
+
+import math
+import multiprocessing
+import os
+import sys
+from collections.abc import Mapping
+from functools import cache, partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bilevel.running.isolation import isolated, start_method
+
+# The module that has a function of each rule's name.
+MODULES = {
+    "generate": "bilevel.workflow.jobs.preparing",
+    "certify": "bilevel.workflow.jobs.preparing",
+    "bounds": "bilevel.workflow.jobs.preparing",
+    "solve": "bilevel.workflow.jobs.solving",
+    "describe": "bilevel.workflow.jobs.describing",
+    "trials": "bilevel.workflow.jobs.trials",
+    "tune": "bilevel.workflow.jobs.trials",
+    "play": "bilevel.league.playing",
+    "score": "bilevel.league.scoring",
+    **dict.fromkeys(["figure", "table", "page"], "paper_figures.making"),
+}
+# What most jobs import. Each also imports the program that started it, which is Snakemake.
+PRELOADED = [__name__, MODULES["solve"], "pyarrow.parquet", "snakemake.cli"]
+THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
+
+
+def perform(rule: str, orders: Mapping[str, Any], patience: float) -> None:
+    """In this process."""
+    getattr(import_module(MODULES[rule]), rule)(orders, patience)
+
+
+def perform_apart(rule: str, orders: Mapping[str, Any], patience: float, log: str) -> None:
+    """In another, whose output goes to the log. Raises `Crashed` if the job fails."""
+    isolated(partial(_logged, rule, orders, patience, log), math.inf, method=_start_method())
+
+
+def _logged(
+    rule: str, orders: Mapping[str, Any], patience: float, log: str, heartbeat: object
+) -> None:
+    with Path(log).open("wb") as file:
+        for stream in 1, 2:
+            os.dup2(file.fileno(), stream)
+    sys.path.append(str(Path.cwd()))  # A baseline may import modules of the user's project.
+    perform(rule, orders, patience)
+
+
+@cache
+def _start_method() -> str:
+    """Snakemake runs threads, and so cannot fork safely. A server that runs none forks for it."""
+    os.environ |= dict.fromkeys([*THREAD_LIMITS, "VECLIB_MAXIMUM_THREADS"], "1")
+    if start_method() != "fork":
+        return start_method()
+    # The server must import the very code that the plan has digests of.
+    os.environ |= {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
+    multiprocessing.set_forkserver_preload(PRELOADED)
+    return "forkserver"

@@ -1,0 +1,72 @@
+"""What happens while a workflow runs: kills, edits, dry runs and a second workflow."""
+
+import os
+import signal
+
+import pandas as pd
+import pytest
+
+from bilevel import load_run
+
+TABLE = "results/tables/inverse_problems.csv"
+BASELINE = "baselines/big_sam.py", "    inner, outer, x = "
+
+
+def test_a_dry_run_writes_nothing_and_two_figures_can_be_asked_for(fresh):
+    figures = "results/figures/figure1.pdf", "results/figures/figure2.pdf"
+    fresh.snakemake("all", "league", *figures, "--dry-run")
+    assert not (fresh.path / "results").exists()
+    fresh.snakemake(*figures)
+    assert all((fresh.path / figure).stat().st_size for figure in figures)
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        ("bilevel/catalog/dataset.py", "        np.savez("),
+        BASELINE,
+        ("paper_figures/style.py", "            figure.savefig("),
+    ],
+    ids=["generating", "solving", "drawing"],
+)
+def test_a_killed_workflow_leaves_whole_files_and_resumes(built, place):
+    figure, before = "results/figures/figure1.pdf", pd.read_csv(built.path / TABLE)
+    built.stall(*place)
+    with built.stalled(figure) as process:
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not (built.path / figure).exists()
+    stored = (built.path / "results/runs").rglob("*.parquet")
+    assert {load_run(path).status for path in stored} == {"finished"}
+    rebuilt = built.rebuilt(figure, TABLE)
+    if place == BASELINE:
+        assert {name.rpartition("/")[2] for name in rebuilt} == {"big_sam"}
+    assert (built.path / figure).read_bytes().endswith(b"%%EOF\n")
+    assert pd.read_csv(built.path / TABLE)["outer"].equals(before["outer"])
+
+
+def test_neither_a_dry_run_nor_a_second_workflow_disturbs_a_running_one(built):
+    built.configure(lambda config: config["inverse"].update(iterations=77), into="other.yaml")
+    built.stall(*BASELINE)
+    with built.stalled(TABLE, "--cores", "1") as first:
+        before = built.files()
+        built.snakemake(TABLE, "--dry-run", config="other.yaml")
+        second = built.snakemake(TABLE, check=False, config="other.yaml")
+        assert built.files() == before
+    assert second.returncode
+    assert "another workflow is running in results" in second.stderr
+    assert "Traceback" not in second.stderr
+    assert first.returncode == 0
+    assert set(pd.read_csv(built.path / TABLE)["iterations"]) == {30}
+
+
+def test_a_baseline_that_is_edited_while_it_runs_gives_no_old_numbers(built):
+    before, path = pd.read_csv(built.path / TABLE), built.path / BASELINE[0]
+    built.stall(*BASELINE)
+    with built.stalled(TABLE):
+        path.write_text(path.read_text().replace("Positive = 0.1", "Positive = 0.7"))
+        built.snakemake(TABLE, "--dry-run")
+    assert "big_sam.py changed while the workflow ran" in (built.path / "stalled.log").read_text()
+    assert not (built.path / TABLE).exists()
+    built.snakemake(TABLE)
+    changed = pd.read_csv(built.path / TABLE)["outer"] != before["outer"]
+    assert list(before["method"][changed]) == ["big_sam"] * 2
