@@ -8,7 +8,7 @@ BASE ?= HEAD~1
 HEAD ?= HEAD
 ASV_FLAGS ?=
 
-.PHONY: figures quick test test-installed lint bench bench-compare bench-once bench-site
+.PHONY: figures quick test test-installed test-slurm lint bench bench-compare bench-once bench-site
 
 figures: $(READY)
 	$(BIN)/snakemake all
@@ -21,6 +21,10 @@ test: $(READY)
 
 test-installed: $(READY)
 	$(BIN)/pytest -m installed
+
+test-slurm: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[slurm]'
+	$(BIN)/pytest -m slurm -s
 
 lint: $(READY)
 	$(BIN)/ruff check .

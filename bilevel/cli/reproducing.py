@@ -24,8 +24,8 @@ def reproduce(arguments: Namespace) -> int:
     if arguments.quick:
         rest = _with_config(rest, ROOT / "config" / "quick.yaml")
     ours = ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(directory)]
-    command = [sys.executable, "-m", "snakemake", *ours, *rest, "--", *targets]
-    return subprocess.run(command).returncode
+    command = [sys.executable, "-m", "snakemake", *ours, *rest]
+    return subprocess.run([*command, "--", *targets] if targets else command).returncode
 
 
 def _split(words: list[str]) -> list[str]:

@@ -116,7 +116,8 @@ def _imported_by(
     file: Path, root: Path, within: tuple[str, ...]
 ) -> tuple[str, set[Path], dict[str, str]]:
     """The file's own name, the files under the root that it may import, and other packages."""
-    modules, versions = set(), {}
+    modules: set[Path] = set()
+    versions: dict[str, str] = {}
     for level, name in _imports(file):
         top = name.partition(".")[0]
         if level:
