@@ -3,9 +3,10 @@ executor: slurm
 jobs: 100
 latency-wait: 60
 max-jobs-per-timespan: 10/1s
-# Most jobs take about a second, so many share a submission. It asks for at most these cores, and
-# for the sum of its jobs' run times over them.
-cores: 4
+# Most jobs take about a second, so many share a submission. The executor runs them one by one.
+# With one turn to give, Snakemake knows that, and asks for one core and the sum of their times.
+resources: [turns=1]
+set-resource-scopes: [turns=local]
 groups:
   - generate=prepare
   - certify=prepare

@@ -1,7 +1,6 @@
 """The Slurm profile: how many jobs it submits, and the quick workflow on a real node."""
 
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -10,6 +9,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -77,12 +77,14 @@ def reproduce(folder, *arguments):
 
 @pytest.mark.parametrize("target", ["all", "league"])
 def test_at_most_sixty_submissions(target, tmp_path):
-    cluster = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "false"
-    plan = reproduce(tmp_path, target, "--profile", "slurm", *cluster, "--dry-run")
-    grouped = len(re.findall(r"^Group job ", plan, re.MULTILINE))
-    alone = len(re.findall(r"^rule \w+:", plan, re.MULTILINE))
-    assert 10 < grouped + alone <= 60
-    assert len(re.findall(r"^ *rule \w+:", plan, re.MULTILINE)) > 400
+    submit = "echo {threads} {resources.mem_mb} {resources.runtime} >> submitted; echo"
+    cluster = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit
+    at_once = "--immediate-submit", "--notemp", "--max-jobs-per-timespan", "1000/1s"
+    reproduce(tmp_path, target, "--profile", "slurm", *cluster, *at_once)
+    threads, memory, minutes = np.loadtxt(tmp_path / "submitted").T
+    assert 10 < len(threads) <= 60
+    assert (threads.max(), memory.max()) == (1, 1500)
+    assert minutes.sum() > 400 * 5  # Every job is in one.
 
 
 @pytest.mark.slurm

@@ -41,7 +41,7 @@ rule figure:
     output: multiext(RESULTS + "/{name}", ".pdf", ".png")
     log: RESULTS + "/logs/figure/{name}.log"
     threads: 1
-    resources: mem_mb=1000, runtime=5
+    resources: mem_mb=1000, runtime=5, turns=1
     run: session.work(rule, wildcards.name, output, log[0])
 
 
@@ -50,7 +50,7 @@ rule table:
     output: multiext(RESULTS + "/{name}", ".csv", ".md", ".tex")
     log: RESULTS + "/logs/table/{name}.log"
     threads: 1
-    resources: mem_mb=1000, runtime=5
+    resources: mem_mb=1000, runtime=5, turns=1
     run: session.work(rule, wildcards.name, output, log[0])
 
 
@@ -59,5 +59,5 @@ rule page:
     output: RESULTS + "/{name}.html"
     log: RESULTS + "/logs/page/{name}.log"
     threads: 1
-    resources: mem_mb=1000, runtime=5
+    resources: mem_mb=1000, runtime=5, turns=1
     run: session.work(rule, wildcards.name, output, log[0])

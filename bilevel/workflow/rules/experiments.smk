@@ -6,7 +6,7 @@ rule generate:
     output: RESULTS + "/problems/{name}.npz"
     log: RESULTS + "/logs/generate/{name}.log"
     threads: 1
-    resources: mem_mb=1500, runtime=5
+    resources: mem_mb=1500, runtime=5, turns=1
     priority: 2
     run: session.work(rule, wildcards.name, output, log[0])
 
@@ -16,7 +16,7 @@ rule certify:
     output: RESULTS + "/references/{name}.json"
     log: RESULTS + "/logs/certify/{name}.log"
     threads: 1
-    resources: mem_mb=1500, runtime=10
+    resources: mem_mb=1500, runtime=10, turns=1
     priority: 1
     run: session.work(rule, wildcards.name, output, log[0])
 
@@ -26,7 +26,7 @@ rule solve:
     output: RESULTS + "/runs/{name}.parquet"
     log: RESULTS + "/logs/solve/{name}.log"
     threads: 1
-    resources: mem_mb=1500, runtime=10
+    resources: mem_mb=1500, runtime=10, turns=1
     run: session.work(rule, wildcards.name, output, log[0])
 
 
@@ -35,7 +35,7 @@ rule bounds:
     output: RESULTS + "/runs/bounds.json"
     log: RESULTS + "/logs/bounds.log"
     threads: 1
-    resources: mem_mb=500, runtime=10
+    resources: mem_mb=500, runtime=10, turns=1
     run: session.work(rule, "bounds", output, log[0])
 
 
@@ -44,7 +44,7 @@ rule describe:
     output: RESULTS + "/methods.json"
     log: RESULTS + "/logs/describe.log"
     threads: 1
-    resources: mem_mb=500, runtime=10
+    resources: mem_mb=500, runtime=10, turns=1
     run: session.work(rule, "methods", output, log[0])
 
 
@@ -53,5 +53,5 @@ rule trials:
     output: RESULTS + "/tuning/{name}.json"
     log: RESULTS + "/logs/trials/{name}.log"
     threads: 1
-    resources: mem_mb=1500, runtime=120
+    resources: mem_mb=1500, runtime=120, turns=1
     run: session.work(rule, wildcards.name, output, log[0])

@@ -12,7 +12,7 @@ rule play:
         ),
     log: RESULTS + "/logs/play/{name}.log"
     threads: 1
-    resources: mem_mb=1500, runtime=10
+    resources: mem_mb=1500, runtime=10, turns=1
     run: session.work(rule, wildcards.name, output, log[0])
 
 
@@ -21,5 +21,5 @@ rule score:
     output: RESULTS + "/league/scores.parquet"
     log: RESULTS + "/logs/score.log"
     threads: 1
-    resources: mem_mb=1000, runtime=10
+    resources: mem_mb=1000, runtime=10, turns=1
     run: session.work(rule, "scores", output, log[0])
