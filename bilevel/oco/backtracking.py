@@ -3,6 +3,7 @@
 Each tries the step 1/l and raises l until its condition holds. l carries over and never shrinks.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -62,21 +63,31 @@ def lagrangian_step(outer: Remembered, inner: Remembered, search: Search) -> Pri
 
 
 def stability_step(
-    outer: Remembered | None, inner: Remembered, search: Search, smoothness: Callable[[], float]
+    outer: Remembered | None, inner: Remembered, search: Search, companion: Search, margin: float
 ) -> PrimalStep:
-    """Algorithm 4: (Hλ − l)‖d‖²/2 + (η(x + d) − η(x))² ≤ 0, H being an estimate of H_g.
+    """Algorithm 4: (Hλ − l)‖d‖²/2 + (η(x + d) − η(x))² ≤ 0, with H_g estimated as H = c_x·l_z.
 
+    A companion that starts at a minimiser never backtracks, and its l_z says nothing of η. So
+    until it has, the curvature of η along our own moves stands in for l_z where it is greater.
     Given `outer`, the left side also has the curvature of φ along d.
     """
+    untried, seen = companion.curvature, 0.0
 
     def step(t: int, x: Vector, direction: Vector, multipliers: list[float]) -> Vector:
-        estimate, before = smoothness(), inner.value(x)
+        before, slope = inner.value_and_gradient(x)
         outer_before, outer_slope = outer.value_and_gradient(x) if outer else (0.0, x)
 
         def accepts(trial: Vector, move: Vector, curvature: float) -> bool:
-            after = inner.value(trial)
-            change = max(abs(after - before) - rounding_slack(before, after, estimate, x), 0.0)
-            excess = (estimate * multipliers[0] - curvature) * float(move.dot(move)) / 2
+            nonlocal seen
+            after, square, known = inner.value(trial), float(move.dot(move)), companion.curvature
+            slack = rounding_slack(before, after, margin * known, x)
+            if known == untried and square:
+                bend = after - before - float(slope.dot(move))
+                bend -= rounding_slack(before, after, max(known, seen), x)
+                seen = max(seen, 2 * bend / square) if bend < math.inf else seen
+                known = max(known, seen)
+            change = max(abs(after - before) - slack, 0.0)
+            excess = (margin * known * multipliers[0] - curvature) * square / 2
             if outer:
                 outer_after = outer.value(trial)
                 excess += outer_after - outer_before - float(outer_slope.dot(move))

@@ -211,7 +211,7 @@ def algorithm4(
     rounds = Rounds(outer, inner, values, slater or 1 / horizon)
     search = Search(problem.domain, curvature, growth)
     primal_step = backtracking.stability_step(
-        outer if safeguard else None, inner, search, lambda: margin * companion.curvature
+        outer if safeguard else None, inner, search, companion, margin
     )
     moves = algorithms.algorithm2(rounds, problem.start, primal_step, look_ahead=False, first=0.0)
     yield from _averaged(moves, rounds, search=search)

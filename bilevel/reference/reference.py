@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -70,7 +70,7 @@ class Reference:
     def load(cls, path: str | Path) -> "Reference":
         """Read what `save` wrote. The problem is not needed."""
         record = storage.read(path)
-        return cls(record.inner, record.start, lambda: (record.frontier, record.note))
+        return cls(record.inner, record.start, partial(_stored, record))
 
     def __repr__(self) -> str:
         return f"<Reference: {self.inner.lower:.12g} ≤ η* ≤ {self.inner.upper:.12g}>"
@@ -84,3 +84,7 @@ class Reference:
     @cached_property
     def _traced(self) -> tuple[Frontier, str]:
         return self._trace()
+
+
+def _stored(record: storage.Record) -> tuple[Frontier, str]:
+    return record.frontier, record.note

@@ -16,7 +16,7 @@ from bilevel.running.runs import Run
 from bilevel.support.errors import NotApplicable
 
 REASONS = {
-    Status.DIVERGED: "NaN or inf came up",
+    Status.DIVERGED: "it blew up, or NaN or inf came up",
     Status.INFEASIBLE: "it reported a point outside the domain",
 }
 

@@ -16,12 +16,13 @@ from bilevel.running.metering import BudgetSpent, Meter, metered
 from bilevel.running.recorder import Position, Recorder
 from bilevel.running.registry import find_method
 from bilevel.running.result import Result, Status
-from bilevel.support.arrays import Vector, as_count, as_number
+from bilevel.support.arrays import Vector, as_count, as_number, norm
 from bilevel.support.errors import InputError
 from bilevel.toolkit.description import Method, Step
 
 DEFAULT_ITERATIONS = 1000
 SAMPLE_RATIO = 1.05  # Between sampled iterations: 47 rows a decade.
+FAR = 1e6
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def solve(
     with _bar(method.label, progress) as show, np.errstate(all="ignore"):
         recorder = Recorder(problem, inner, outer)
         status, done = _drive(steps, budget, position, recorder, show)
-        status = _verdict(status, recorder)
+        status = _verdict(status, recorder, problem, position.reported)
     return Result(
         method.name, status, done, position.reported, position.last, parameters, recorder.rows
     )
@@ -112,11 +113,26 @@ def _drive(
     return status, done
 
 
-def _verdict(status: Status, recorder: Recorder) -> Status:
+def _verdict(status: Status, recorder: Recorder, problem: Problem, x: Vector) -> Status:
     overflowed = any(not math.isfinite(row["inner"] + row["outer"]) for row in recorder.rows[-1:])
-    if status == Status.DIVERGED or overflowed:
+    if status == Status.DIVERGED or overflowed or _blown_up(problem, x):
         return Status.DIVERGED
     return status if recorder.feasible else Status.INFEASIBLE
+
+
+def _blown_up(problem: Problem, x: Vector) -> bool:
+    """Whether x is absurdly far from the start, by the problem's own lengths, to no purpose."""
+    if problem.domain.bounded:
+        return False
+    start, levels = problem.start, (problem.inner, problem.outer)
+    tangents = [function.value_and_gradient(start) for function in levels]
+    lengths = [abs(value) / norm(slope) for value, slope in tangents if value and slope.any()]
+    distance = np.abs(x - start).max() / ((norm(start) + min(lengths, default=0.0)) or 1.0)
+    if distance < FAR:
+        return False
+    inner, outer = (f(x) >= before for f, (before, _) in zip(levels, tangents, strict=True))
+    # A level may rightly rise while the other falls, but not at any distance.
+    return (inner and outer) or ((inner or outer) and distance > FAR**4)
 
 
 def _budget(iterations: int | None, inner_calls: int | None, seconds: float | None) -> Budget:

@@ -87,7 +87,7 @@ class Recorder:
             "inner": problem.inner(x),
             "outer": problem.outer(x),
         }
-        metrics = {name: metric(x) for name, metric in problem.metrics.items()}
+        metrics = {name: metric(x.copy()) for name, metric in problem.metrics.items()}
         for name, value in (*metrics.items(), *(position.diagnostics or {}).items()):
             if name in row or name in ("x", "last"):
                 raise InputError(f"the trace already has a column {name!r}; choose another name")

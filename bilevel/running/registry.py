@@ -5,6 +5,7 @@ folder or in `baselines` under the working directory; or it is an entry point in
 `bilevel.methods`.
 """
 
+import copyreg
 import hashlib
 import sys
 import warnings
@@ -13,7 +14,9 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from pkgutil import resolve_name
 from types import ModuleType
+from typing import Any
 
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.project import ROOT
@@ -21,6 +24,7 @@ from bilevel.toolkit.description import Method
 
 PAPER_METHODS = ("algorithm1", "algorithm2", "algorithm3", "algorithm4")
 ENTRY_POINT_GROUP = "bilevel.methods"
+FOLDER_PACKAGE = "_baselines_"
 
 
 class BrokenMethod(InputError):
@@ -96,10 +100,21 @@ def _entry_points(search_path: tuple[str, ...]) -> tuple[EntryPoint, ...]:
 def _run_file(path: Path, text: bytes) -> ModuleType:
     """Keyed on the text, and compiled from it, so that an edit is never hidden by a cache."""
     # Each folder is a package of its own, so that a baseline can import a helper beside it.
-    package = "_baselines_" + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
+    package = FOLDER_PACKAGE + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
     sys.modules.setdefault(package, ModuleType(package)).__path__ = [str(path.parent)]
     module = ModuleType(f"{package}.{path.stem}")
     module.__file__, module.__package__ = str(path), package
     sys.modules[module.__name__] = module
     exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     return module
+
+
+def _by_reference(method: Method) -> tuple[Any, ...]:
+    """A method is pickled as a function is: by where it is defined."""
+    module = method.generator.__module__
+    if module.startswith(FOLDER_PACKAGE):
+        return Source.load, (Source(method.name, Path(str(sys.modules[module].__file__))),)
+    return resolve_name, (f"{module}:{method.generator.__qualname__}",)
+
+
+copyreg.pickle(Method, _by_reference)

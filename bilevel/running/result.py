@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class Status(StrEnum):
     FINISHED = "finished"  # The iterations or oracle calls were spent, or the method returned.
     TIME_LIMIT = "time_limit"
-    DIVERGED = "diverged"  # NaN or inf came up. The result is the last finite one.
+    DIVERGED = "diverged"  # It blew up. After NaN or inf, the result is the last finite one.
     INFEASIBLE = "infeasible"  # At some sampled iteration the point lay outside the domain.
     # `solve` raises in these cases, or never returns. A stored run records them.
     NOT_APPLICABLE = "not_applicable"

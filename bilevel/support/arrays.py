@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,8 @@ from bilevel.support.errors import InputError
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
+
+Array = TypeVar("Array", bound=NDArray[Any])
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -28,8 +30,18 @@ def real_array(name: str, values: ArrayLike) -> NDArray[np.float64]:
         array = np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers: {error}") from None
+    return frozen(array)
+
+
+def frozen(array: Array) -> Array:
+    """The same array, made read-only."""
     array.flags.writeable = False
     return array
+
+
+def rounding(terms: int) -> float:
+    """The relative error allowed for a sum of so many terms."""
+    return 2 * EPSILON * (4 + math.sqrt(terms))
 
 
 def require_finite(name: str, array: NDArray[np.float64]) -> None:

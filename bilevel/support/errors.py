@@ -13,7 +13,10 @@ class NotApplicable(InputError):
 
     def __init__(self, reason: str, method: str = "the method") -> None:
         super().__init__(f"{method} does not apply: it {reason}")
-        self.reason = reason
+        self.reason, self._method = reason, method
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.reason, self._method), vars(self)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

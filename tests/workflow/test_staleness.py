@@ -140,7 +140,8 @@ def test_another_version_of_a_package_reruns_what_uses_it(built):
     newer = built.path / "scikit_learn-99.dist-info"
     newer.mkdir()
     (newer / "METADATA").write_text("Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99\n")
-    assert built.rebuilt() == everything_on("breast-cancer-norm")
+    # The readers of files use it too, and Hansen's problems do not.
+    assert built.rebuilt() == everything_on("breast-cancer-norm") | everything_on("mine")
 
 
 def test_a_folder_of_the_first_release_is_taken_over(built):

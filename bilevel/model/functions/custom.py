@@ -17,7 +17,7 @@ class Function(Objective):
     The keywords say what is known of it, and so decide which methods apply. `smoothness` is
     the Lipschitz constant of the gradient and `lipschitz` that of the value, on the domain.
     Pass `differentiable=True` for a smooth function whose constant is not known.
-    `prox(x, step)` minimises step·f(y) + ‖y − x‖²/2.
+    `prox(x, step)` minimises step·f(y) + ‖y − x‖²/2. Each is given a copy of x, to keep or change.
     """
 
     nonnegative = False
@@ -56,13 +56,13 @@ class Function(Objective):
         return self._strong_convexity
 
     def _value(self, x: Vector) -> float:
-        value = np.asarray(self._given_value(x), dtype=np.float64)
+        value = np.asarray(self._given_value(x.copy()), dtype=np.float64)
         if value.size != 1:
             raise InputError(f"value must return one number, but returned shape {value.shape}")
         return float(value.item())
 
     def _gradient(self, x: Vector) -> Vector:
-        return _like(x, "gradient", self._given_gradient(x))
+        return _like(x, "gradient", self._given_gradient(x.copy()))
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
         return self._value(x), self._gradient(x)
@@ -70,7 +70,7 @@ class Function(Objective):
     def _prox(self, x: Vector, step: float) -> Vector:
         if self._given_prox is None:
             return super()._prox(x, step)
-        return _like(x, "prox", self._given_prox(x, step))
+        return _like(x, "prox", self._given_prox(x.copy(), step))
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         # Euclidean constants also hold for ℓ1, whose unit ball is the smaller.

@@ -1,6 +1,6 @@
 """The squared residual of a linear system."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -70,8 +70,9 @@ class LeastSquares(Objective):
 def _gram(A: Operator) -> Operator:
     if isinstance(A, Sparse):
         return Sparse(A.matrix.T @ A.matrix)
+    gram = MatrixFree((A.shape[1],) * 2, *[partial(_there_and_back, A)] * 2)
+    return gram if A.exact else as_operator("AᵀA", gram.T, symmetric=True)
 
-    def product(x: Vector) -> Vector:
-        return A.backward(A.forward(x))
 
-    return MatrixFree((A.shape[1], A.shape[1]), product, product)
+def _there_and_back(A: Operator, x: Vector) -> Vector:
+    return A.backward(A.forward(x))

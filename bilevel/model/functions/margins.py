@@ -52,6 +52,7 @@ class MarginLoss(Objective):
 
     def prepare(self) -> None:
         _ = self.A.norm
+        self._evaluate(np.zeros(self.A.shape[1]))  # Any compilation happens here.
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self.A.norm if norm == 2 else self.A.column_norm
@@ -69,7 +70,7 @@ class MarginLoss(Objective):
             return None
         from bilevel.model.functions import sparse_kernels
 
-        return sparse_kernels.bind(self._kernel, self.A.matrix, self.y)
+        return sparse_kernels.Sweep(self._kernel, self.A.matrix, self.y)
 
 
 class Hinge(MarginLoss):

@@ -1,11 +1,8 @@
 """A convex quadratic form."""
 
-from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator
 
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.operators import Dense, Operator, Sparse, as_operator, symmetric
@@ -31,11 +28,15 @@ class Quadratic(Objective):
             raise InputError("Q must be symmetric positive semidefinite, but is not symmetric")
         least, self._greatest = symmetric.extreme_eigenvalues(self.Q)
         noise = symmetric.TOLERANCE * abs(self._greatest)
+        if not self.Q.exact:
+            noise = float(np.linalg.norm(self.Q.noise))
+            self._greatest += noise
         if least < -noise:
             raise InputError(
                 f"Q must be symmetric positive semidefinite, but has the eigenvalue {least:.3g}"
             )
-        self._least = least if least > noise else 0.0
+        self._least = least - (0.0 if self.Q.exact else noise) if least > noise else 0.0
+        self._inverse = symmetric.Inverse(self.Q)
 
     @property
     def smoothness(self) -> float:
@@ -60,24 +61,9 @@ class Quadratic(Objective):
         gain = self._greatest if norm == 2 else float(self.Q.toarray().diagonal().max())
         return Bounds(gain * radius**2 / 2, gain * radius, gain)
 
-    @cached_property
-    def _inverse(self) -> Callable[[Vector], Vector]:
-        return symmetric.inverse(self.Q)
-
 
 def _operator(Q: Any, structure: bool) -> Operator:
-    if isinstance(Q, LinearOperator) and not isinstance(Q, Operator) and len(set(Q.shape)) == 1:
-        # A symmetric operator needs no rmatvec: the probe then tests the symmetry.
-        return _self_adjoint(Q)
-    operator = as_operator("Q", Q)
+    operator = as_operator("Q", Q, symmetric=True)
     if structure and isinstance(operator, Dense) and mostly_zeros(operator.matrix):
         return Sparse(operator.matrix)
     return operator
-
-
-def _self_adjoint(Q: Any) -> Operator:
-    x, y = np.random.default_rng(0).standard_normal((2, Q.shape[0]))
-    image = Q.matvec(x)
-    if abs(image @ y - x @ Q.matvec(y)) > 1e-8 * np.linalg.norm(image) * np.linalg.norm(y):
-        raise InputError("Q must be symmetric positive semidefinite, but is not symmetric")
-    return as_operator("Q", LinearOperator(Q.shape, Q.matvec, Q.matvec, dtype=Q.dtype))

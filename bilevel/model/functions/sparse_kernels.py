@@ -4,41 +4,39 @@ A row is used for the gradient while it is still in cache, and skipped if its sl
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from bilevel.support.arrays import Vector
+from bilevel.support.compiling import compiled
 
 
-def bind(loss: str, matrix: Any, labels: Vector) -> Callable[[Vector], tuple[float, Vector]]:
-    """The oracle of one loss on one matrix, compiled (or read from Numba's cache) right now."""
-    width, logistic = matrix.shape[1], loss == "logistic"
-    order: Any = slice(None)
-    restore: Any = slice(None)
-    if matrix.nnz > 10 * width:  # Then it pays to keep the frequent columns together in cache.
-        order = np.argsort(-np.bincount(matrix.indices, minlength=width), kind="stable")
-        restore = np.argsort(order)
-        matrix = matrix[:, order].sorted_indices()
-    # Unsigned indices spare the test for negative ones; short ones spare memory traffic.
-    starts, columns = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
-    entries = matrix.data
+class Sweep:
+    """The oracle of one loss on one matrix. Its first call compiles, or reads Numba's cache."""
 
-    def evaluate(x: Vector) -> tuple[float, Vector]:
-        if x.shape != (width,):  # The compiled loop checks no bounds.
-            raise ValueError(f"x must have {width} entries, but has shape {x.shape}")
-        gradient = np.zeros(width)
-        point = np.require(x[order], np.float64, ["C", "W"])  # One signature, so one compilation.
-        value = _sweep(starts, columns, entries, labels, point, gradient, logistic)
-        return value, gradient[restore]
+    def __init__(self, loss: str, matrix: Any, labels: Vector) -> None:
+        self._width, self._logistic = matrix.shape[1], loss == "logistic"
+        self._order: Any = slice(None)
+        self._restore: Any = slice(None)
+        if matrix.nnz > 10 * self._width:  # Then it pays to keep frequent columns together.
+            counts = np.bincount(matrix.indices, minlength=self._width)
+            self._order = np.argsort(-counts, kind="stable")
+            self._restore = np.argsort(self._order)
+            matrix = matrix[:, self._order].sorted_indices()
+        # Unsigned indices spare the test for negative ones; short ones spare memory traffic.
+        starts, columns = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
+        self._data = starts, columns, matrix.data.copy(), labels.copy()
 
-    evaluate(np.zeros(width))
-    return evaluate
+    def __call__(self, x: Vector) -> tuple[float, Vector]:
+        if x.shape != (self._width,):  # The compiled loop checks no bounds.
+            raise ValueError(f"x must have {self._width} entries, but has shape {x.shape}")
+        gradient = np.zeros(self._width)
+        point = np.require(x[self._order], np.float64, ["C", "W"])  # One signature to compile.
+        return _sweep(*self._data, point, gradient, self._logistic), gradient[self._restore]
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator, unused-ignore]
+@compiled
 def _sweep(
     starts: Any, columns: Any, entries: Any, labels: Any, x: Any, gradient: Any, logistic: bool
 ) -> float:

@@ -1,20 +1,21 @@
 """What every matrix offers, whatever its structure."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.linalg import LinearOperator
 
-from bilevel.support.arrays import Matrix, Vector
-
-SMALL = 200  # Up to this order a dense eigensolver beats Lanczos.
+from bilevel.model.operators.spectrum import largest_eigenvalue, units
+from bilevel.support.arrays import EPSILON, Matrix, Vector
 
 
 class Operator(LinearOperator):  # type: ignore[misc]
     """A SciPy operator whose two products can be had without SciPy's checks on each call."""
+
+    exact = True  # Whether it computes in double precision. If not, `noise` says how well.
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         super().__init__(np.float64, shape)
@@ -29,22 +30,15 @@ class Operator(LinearOperator):  # type: ignore[misc]
 
     def rows(self, part: slice) -> "Operator":
         """Some consecutive rows. This fallback pays for the whole product."""
-        selection = np.arange(self.shape[0])[part]
-
-        def backward(y: Vector) -> Vector:
-            padded = np.zeros(self.shape[0])
-            padded[part] = y
-            return self.backward(padded)
-
-        shape = (len(selection), self.shape[1])
-        return MatrixFree(shape, lambda x: self.forward(x)[part], backward)
+        shape = len(range(self.shape[0])[part]), self.shape[1]
+        return MatrixFree(shape, partial(self._some_rows, part), partial(self._padded, part))
 
     def compress(self, b: Vector) -> "Compressed":
         """The same squared residual, with a matrix as cheap as can be."""
         return Compressed(self, b, 0.0)
 
     def toarray(self) -> Matrix:
-        return np.column_stack([self.forward(unit) for unit in _units(self.shape[1])])
+        return np.column_stack([self.forward(unit) for unit in units(self.shape[1])])
 
     @cached_property
     def norm(self) -> float:
@@ -59,7 +53,26 @@ class Operator(LinearOperator):  # type: ignore[misc]
     @cached_property
     def column_norm(self) -> float:
         """The length of the longest column, which is the norm from ℓ1 to ℓ2."""
-        return max(float(np.linalg.norm(self.forward(unit))) for unit in _units(self.shape[1]))
+        return max(float(np.linalg.norm(self.forward(unit))) for unit in units(self.shape[1]))
+
+    @cached_property
+    def noise(self) -> Vector:
+        """Entry j of a computed Aᵀu errs by at most noise[j]·‖u‖, and Ax by ⟨noise, |x|⟩."""
+        # Factors and transforms spread their errors over all columns, however small some are.
+        return np.full(self.shape[1], 16 * EPSILON * self.norm)
+
+    @property
+    def cost(self) -> float:
+        """About the seconds that a product takes. A formula, so that choices made by it repeat."""
+        return float(1e-5 + 2e-8 * max(self.shape))
+
+    def _some_rows(self, part: slice, x: Vector) -> Vector:
+        return self.forward(x)[part]
+
+    def _padded(self, part: slice, y: Vector) -> Vector:
+        padded = np.zeros(self.shape[0])
+        padded[part] = y
+        return self.backward(padded)
 
     def _matvec(self, x: Vector) -> Vector:
         return self.forward(np.asarray(x, dtype=np.float64).ravel())
@@ -77,7 +90,7 @@ class Compressed(NamedTuple):
 
 
 class MatrixFree(Operator):
-    """A matrix known only by its two products."""
+    """A matrix known only by two products of our own. For a user's, see `Foreign`."""
 
     def __init__(
         self,
@@ -88,24 +101,8 @@ class MatrixFree(Operator):
         super().__init__(shape)
         self._forward, self._backward = forward, backward
 
-    # Copies, because a user's product may return its argument or a buffer that it reuses.
     def forward(self, x: Vector) -> Vector:
-        return np.array(self._forward(x), dtype=np.float64)
+        return self._forward(x)
 
     def backward(self, y: Vector) -> Vector:
-        return np.array(self._backward(y), dtype=np.float64)
-
-
-def largest_eigenvalue(product: Callable[[Vector], Vector], order: int) -> float:
-    """Of a symmetric matrix known by its product. Seeded, so that steps repeat exactly."""
-    if order <= SMALL:
-        return float(np.linalg.eigvalsh([product(unit) for unit in _units(order)])[-1])
-    start = np.random.default_rng(0).standard_normal(order)
-    if not product(start).any():
-        return 0.0
-    symmetric = LinearOperator((order, order), matvec=product, dtype=np.float64)
-    return float(eigsh(symmetric, k=1, which="LA", v0=start, tol=1e-12, rng=0)[0][0])
-
-
-def _units(order: int) -> Iterator[Vector]:
-    return (np.eye(1, order, index)[0] for index in range(order))
+        return self._backward(y)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
-from bilevel.model.operators.base import MatrixFree, Operator
+from bilevel.model.operators.base import Operator
 from bilevel.model.operators.explicit import Dense, Sparse
+from bilevel.model.operators.foreign import Foreign
 from bilevel.model.operators.low_rank import factor
 from bilevel.model.operators.toeplitz import Toeplitz
 from bilevel.support.arrays import Matrix, real_array, require_finite
@@ -17,20 +17,28 @@ WORTH_A_LOOK = 40_000  # With fewer entries a dense product is as fast as any.
 MAX_RANK = 120
 
 
-def as_operator(name: str, matrix: Any, *, structure: bool = False) -> Operator:
-    """Accept a dense or sparse matrix, nested lists or a SciPy `LinearOperator`."""
+def as_operator(
+    name: str, matrix: Any, *, structure: bool = False, symmetric: bool = False
+) -> Operator:
+    """Accept a dense or sparse matrix, nested lists, or anything with `shape` and `matvec`.
+
+    The last needs `rmatvec` too, unless it is to be `symmetric`.
+    """
     if isinstance(matrix, Operator):
         return matrix
-    if not (isinstance(matrix, LinearOperator) or sparse.issparse(matrix)):
+    foreign = hasattr(matrix, "matvec") and hasattr(matrix, "shape")
+    if not (foreign or sparse.issparse(matrix)):
         matrix = real_array(name, matrix)
     if 0 in matrix.shape:
         raise InputError(f"{name} is empty: its shape is {matrix.shape}")
     if len(matrix.shape) != 2:
         raise InputError(f"{name} must be a matrix, but has shape {matrix.shape}")
-    if np.issubdtype(matrix.dtype, np.complexfloating):
+    if symmetric and matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name} must be square, but has shape {matrix.shape}")
+    if getattr(getattr(matrix, "dtype", None), "kind", None) == "c":
         raise InputError(f"{name} must be real, but is complex")
-    if isinstance(matrix, LinearOperator):
-        return _probed(name, matrix)
+    if foreign:
+        return Foreign(name, matrix, symmetric)
     if sparse.issparse(matrix):
         return _sparse(name, matrix)
     require_finite(name, matrix)
@@ -65,19 +73,3 @@ def _sparse(name: str, matrix: Any) -> Operator:
         where = [int(entries.row[first]), int(entries.col[first])]
         raise InputError(f"{name} must be finite, but has {kind} at index {where}")
     return Sparse(rows)
-
-
-def _probed(name: str, matrix: Any) -> Operator:
-    """An operator's entries cannot be read, but one random product shows most faults."""
-    operator = MatrixFree(matrix.shape, matrix.matvec, matrix.rmatvec)
-    random = np.random.default_rng(0)
-    x, y = random.standard_normal(matrix.shape[1]), random.standard_normal(matrix.shape[0])
-    try:
-        image, preimage = operator.forward(x), operator.backward(y)
-    except NotImplementedError:
-        raise InputError(f"{name} must define rmatvec, the product with its transpose") from None
-    if not (np.isfinite(image).all() and np.isfinite(preimage).all()):
-        raise InputError(f"{name} must be finite, but its products have NaN or inf")
-    if abs(image @ y - x @ preimage) > 1e-6 * np.linalg.norm(image) * np.linalg.norm(y):
-        raise InputError(f"the rmatvec of {name} is not the transpose of its matvec")
-    return operator

@@ -2,22 +2,40 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
 from bilevel.model.operators.base import Operator
-from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector, frozen, rounding
 
 NARROW = 8  # The widest half-band for which storage by diagonals is chosen.
 
 
-class Dense(Operator):
+class Explicit(Operator):
+    """Its `matrix` is read-only, since methods and users can reach it."""
+
+    matrix: Any
+
+    @property
+    def column_squares(self) -> Vector:
+        raise NotImplementedError
+
+    @cached_property
+    def column_norm(self) -> float:
+        return float(np.sqrt(self.column_squares.max()))
+
+    @cached_property
+    def noise(self) -> Vector:
+        return rounding(max(self.shape)) * np.sqrt(self.column_squares)
+
+
+class Dense(Explicit):
     def __init__(self, matrix: Matrix) -> None:
         super().__init__(matrix.shape)
-        self.matrix = matrix
+        self.matrix = frozen(matrix)
 
     def forward(self, x: Vector) -> Vector:
         return self.matrix.dot(x)  # type: ignore[no-any-return]
@@ -29,19 +47,26 @@ class Dense(Operator):
         return Dense(self.matrix[part])
 
     def toarray(self) -> Matrix:
-        return self.matrix
+        return np.asarray(self.matrix)
 
     @cached_property
-    def column_norm(self) -> float:
-        return float(np.linalg.norm(self.matrix, axis=0).max())
+    def column_squares(self) -> Vector:
+        return np.asarray(np.einsum("ij,ij->j", self.matrix, self.matrix))
+
+    @property
+    def cost(self) -> float:
+        return float(2e-6 + 2.5e-10 * self.matrix.size)
 
 
-class Sparse(Operator):
+class Sparse(Explicit):
     """Compressed rows. A narrow band is multiplied by diagonals, which is faster."""
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(matrix.shape)
         self.matrix = sparse.csr_array(matrix)
+        self.matrix.sum_duplicates()
+        for part in self.matrix.data, self.matrix.indices, self.matrix.indptr:
+            frozen(part)
         stored = self.matrix.todia() if self.bandwidth <= NARROW else self.matrix
         self._forward, self._backward = _product(stored), _product(stored.T)
 
@@ -78,8 +103,12 @@ class Sparse(Operator):
         return float(linalg.eigvals_banded(band, select="i", select_range=(position, position))[0])
 
     @cached_property
-    def column_norm(self) -> float:
-        return float(np.sqrt(self.matrix.power(2).sum(axis=0).max()))
+    def column_squares(self) -> Vector:
+        return np.bincount(self.matrix.indices, self.matrix.data**2, self.shape[1]).astype(float)
+
+    @property
+    def cost(self) -> float:
+        return float(8e-6 + 1e-9 * self.matrix.nnz + 2e-9 * max(self.shape))
 
 
 def _product(matrix: Any) -> Callable[[Vector], Vector]:
@@ -91,12 +120,13 @@ def _product(matrix: Any) -> Callable[[Vector], Vector]:
     if np.abs(matrix.offsets).max(initial=0) > 1 or any(map(np.ptp, (below, middle[1:-1], above))):
         return matrix.__matmul__  # type: ignore[no-any-return]
     stencil = np.array([below[0], middle[1], above[0]])
-    first, last = float(middle[0]), float(middle[-1])
-    left, _, right = stencil.tolist()
+    corners = float(middle[0]), float(above[0]), float(below[0]), float(middle[-1])
+    return partial(_filtered, stencil, *corners)
 
-    def filtered(x: Vector) -> Vector:
-        y = np.correlate(x, stencil, "same")
-        y[0], y[-1] = first * x[0] + right * x[1], left * x[-2] + last * x[-1]
-        return y
 
-    return filtered
+def _filtered(
+    stencil: Vector, first: float, right: float, left: float, last: float, x: Vector
+) -> Vector:
+    y = np.correlate(x, stencil, "same")
+    y[0], y[-1] = first * x[0] + right * x[1], left * x[-2] + last * x[-1]
+    return y

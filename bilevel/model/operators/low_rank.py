@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bilevel.model.operators.base import Compressed, Operator
 from bilevel.model.operators.explicit import Dense
-from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector, frozen
 
 PRECISION = 2e-15  # Relative error, in the Frobenius norm, that passes for rounding.
 COLUMN_PRECISION = 1e-12
@@ -20,7 +20,7 @@ class LowRank(Operator):
 
     def __init__(self, left: Matrix, right: Matrix) -> None:
         super().__init__((left.shape[0], right.shape[1]))
-        self.left, self.right = left, right
+        self.left, self.right = frozen(left), frozen(right)
 
     def forward(self, x: Vector) -> Vector:
         return self.left @ (self.right @ x)
@@ -36,7 +36,7 @@ class LowRank(Operator):
         basis, core = self._orthogonal
         inside = b @ basis
         outside = b - basis @ inside
-        return Compressed(core, inside, float(outside @ outside))
+        return Compressed(core, frozen(inside), float(outside @ outside))
 
     def toarray(self) -> Matrix:
         return self.left @ self.right
@@ -48,6 +48,10 @@ class LowRank(Operator):
     @cached_property
     def column_norm(self) -> float:
         return self._orthogonal[1].column_norm
+
+    @property
+    def cost(self) -> float:
+        return 4e-6 + 2.5e-10 * (self.left.size + self.right.size)
 
     @cached_property
     def _orthogonal(self) -> tuple[Matrix, Dense]:

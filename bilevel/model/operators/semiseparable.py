@@ -3,7 +3,7 @@
 import numpy as np
 
 from bilevel.model.operators.base import Operator
-from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector, frozen
 
 
 class Semiseparable(Operator):
@@ -11,7 +11,7 @@ class Semiseparable(Operator):
 
     def __init__(self, early: Vector, late: Vector, diagonal: Vector) -> None:
         super().__init__((len(diagonal), len(diagonal)))
-        self.early, self.late, self.diagonal = early, late, diagonal
+        self.early, self.late, self.diagonal = map(frozen, (early, late, diagonal))
         self._correction = diagonal - 2 * early * late  # Both sums include the term j = i.
 
     def forward(self, x: Vector) -> Vector:

@@ -1,10 +1,12 @@
 """Matrices that are constant along their diagonals, multiplied by FFT."""
 
+from typing import Any
+
 import numpy as np
 from scipy import linalg
 
 from bilevel.model.operators.base import Operator
-from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector, frozen
 
 
 class Toeplitz(Operator):
@@ -15,7 +17,7 @@ class Toeplitz(Operator):
         from scipy.fftpack.convolve import convolve_z
 
         super().__init__((len(column), len(row)))
-        self.column, self.row = column, row
+        self.column, self.row = frozen(column), frozen(row)
         below, above = (int(np.flatnonzero(side).max(initial=0)) for side in (column, row))
         self._period = next_fast_len(max(len(column) + above, len(row) + below), real=True)
         circulant = np.zeros(self._period)
@@ -37,6 +39,11 @@ class Toeplitz(Operator):
 
     def toarray(self) -> Matrix:
         return np.asarray(linalg.toeplitz(self.column, self.row))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The compiled convolution cannot be pickled."""
+        known = {name: value for name, value in vars(self).items() if name != "_convolve"}
+        return Toeplitz, (self.column, self.row), known
 
     def _circulate(self, x: Vector, odd: Vector) -> Vector:
         padded = np.zeros(self._period)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from bilevel.model.operators import Sparse
@@ -13,6 +12,7 @@ from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.minorants import shrink
 from bilevel.reference.terms import Margins
 from bilevel.support.arrays import Vector, norm
+from bilevel.support.compiling import compiled
 
 ROUNDS, PASSES = 60, 4  # For one λ: so many guesses, each after so many passes over the data.
 DORMANT = 0.15  # The share of its curvature that a column counts for while it is shrunk to zero.
@@ -73,7 +73,7 @@ class CoordinateAscent:
         return np.minimum(share / multiplier, 1.0), self.solved[min(weights)][1]
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator, unused-ignore]
+@compiled
 def _ascend(
     starts: Any,
     columns: Any,
@@ -109,7 +109,7 @@ def _ascend(
                 length += max(abs(new) - l1, 0.0) ** 2 - max(abs(old) - l1, 0.0) ** 2
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator, unused-ignore]
+@compiled
 def _best_share(share: float, margin: float, curvature: float, hinge: bool) -> float:
     """The α in [0, 1] that maximises h(α) − α·margin − curvature·(α − share)²/2."""
     if hinge:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bilevel.model.domains import Ball, Box, Domain, Reals
-from bilevel.model.functions import L1, ElasticNet, Hinge, LeastSquares
+from bilevel.model.functions import L1, ElasticNet, Hinge, LeastSquares, SquaredNorm
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector
 
@@ -20,6 +20,7 @@ class Case:
     problem: Problem
     solution: Vector | None = None  # None if the case tests only good behaviour.
     spread: float = 1.0  # How far from the solution a method ends that ignores φ, at the least.
+    settled: bool = False  # It starts at a minimiser, and a method need only not stray.
 
 
 def cases() -> list[Case]:
@@ -29,6 +30,8 @@ def cases() -> list[Case]:
         *_pair("box", Box([-1.0, -1.0, -0.5], [1.0, 1.0, 0.5])),
         *_pair("whole space", Reals()),
         _sparsest(),
+        *_from_minimisers("ball", Ball(4)),
+        *_from_minimisers("whole space", Reals()),
         Case("least squares under an elastic net", _with_net(LeastSquares)),
         Case("hinge loss under an elastic net", _with_net(Hinge)),
     ]
@@ -52,6 +55,20 @@ def _sparsest() -> Case:
     """On the line x₁ + 3x₂ = 2.4 the ℓ1 norm is least at (0, 0.8)."""
     problem = Problem(LeastSquares([[0.5, 1.5]], [1.2]), L1(), Ball(1.2), start=[0.7, -0.6])
     return Case("ℓ1 norm outside", problem, np.array([0.0, 0.8]), 1.0)
+
+
+def _from_minimisers(name: str, domain: Domain) -> list[Case]:
+    """Here a gradient is exactly zero, which trips step sizes that are learnt from gradients."""
+    starts = {"η": [2, 0, 1], "φ": [0, 0, 0], "both levels": [1, 1, 0]}
+    return [
+        Case(
+            f"{name}, from a minimiser of {level}",
+            Problem(LeastSquares([[1, 1, 0]], [2]), SquaredNorm(), domain, start=start),
+            np.array([1.0, 1.0, 0.0]),
+            settled=True,
+        )
+        for level, start in starts.items()
+    ]
 
 
 def _with_net(loss: type[Hinge | LeastSquares]) -> Problem:

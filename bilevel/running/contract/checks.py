@@ -24,6 +24,7 @@ HORIZONS = (3_000, 30_000, 300_000)
 CLOSE = 0.03  # A relative error that counts as converged at once.
 NEAR = 0.75  # A larger one must be under this, and still falling.
 FALLING = 0.9
+SETTLING, STRAYING = 1000, 0.3  # Iterations from a minimiser, and the relative error they may add.
 HINTS = {
     "inner": "Does the method descend on the inner function, and does the outer one's weight fade?",
     "outer": "Does the method use the outer function, and for long enough?",
@@ -46,12 +47,11 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
     converged = False
     for case in cases():
         try:
-            with threadpool_limits(1):
-                finding = isolated(partial(_judge, name, case), patience)
+            finding = isolated(partial(_judge, name, case), patience)
         except (Crashed, Hung) as error:
             yield Finding(case.name, False, f"it did not run: {error}")
             return
-        converged |= case.solution is not None and finding.passed is not None
+        converged |= case.solution is not None and not case.settled and finding.passed is not None
         yield finding
         if finding.passed is False:
             return
@@ -60,6 +60,7 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
 
 
 def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
+    threadpool_limits(1)  # For the rest of this process.
     method = find_method(name)
 
     def run(iterations: int) -> Result:
@@ -76,7 +77,8 @@ def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
         _behaves(method, case.problem)
         if not np.array_equal(run(SHORT).x, run(SHORT).x):
             raise Breach("two runs gave different points; seed any randomness inside the method")
-        return Finding(case.name, True, "" if case.solution is None else _converges(case, run))
+        judge = _stays if case.settled else _converges
+        return Finding(case.name, True, "" if case.solution is None else judge(case, run))
     except NotApplicable as error:
         return Finding(case.name, None, error.reason)
     except Breach as breach:
@@ -108,6 +110,17 @@ def _arrays(problem: Problem) -> list[bytes]:
     parts = (problem, problem.inner, problem.outer, problem.domain)
     values = (value for part in parts for value in vars(part).values())
     return [value.tobytes() for value in values if isinstance(value, np.ndarray)]
+
+
+def _stays(case: Case, run: Callable[[int], Result]) -> str:
+    assert case.solution is not None
+    before, after = (norm(x - case.solution) for x in (case.problem.start, run(SETTLING).x))
+    if after > before + STRAYING * norm(case.solution):
+        raise Breach(
+            f"it strays: its distance from the solution goes from {before:.2g} to {after:.2g} in "
+            f"{SETTLING} iterations. Does a step size rest on the first gradient, which is zero?"
+        )
+    return ""
 
 
 def _converges(case: Case, run: Callable[[int], Result]) -> str:
