@@ -1,33 +1,54 @@
 """`make bench-compare`: `asv continuous` between two commits, with a clear verdict.
 
-asv exits with 1 both for a regression and for a failed build. Here the status is 0 if nothing
-got worse, 1 for a regression, and 2 if a commit did not build or its benchmarks did not run.
+asv's own status does not tell a failed build from a failed benchmark, nor the base's failure from
+the head's. Here it is 0 if nothing got worse, 1 for a regression, and 2 if a commit did not build
+or its benchmarks did not run.
+
+asv is imported inside the functions: it loads this file in environments that lack it.
 """
 
-import json
-import math
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 RESULTS = Path(".asv", "results")
 FACTOR = "1.25"  # A change within this factor is taken for noise.
+SOME_FAILED = 2  # The status of `asv continuous` after a failure on either commit.
+
+
+class Row(NamedTuple):
+    """One benchmark on one commit, as asv's table takes it."""
+
+    name: str
+    params: list[list[str]]
+    values: list[float | None]  # None is a failure, and NaN a skip.
+    stats: Any
+    samples: Any
+    version: str
+    machine: str
+    environment: str
 
 
 def main(base: str, head: str, *flags: str) -> int:
     commits = [_commit(name) for name in (base, head)]
-    if None in commits:
-        return _verdict(2, f"NOT COMPARED: {(base, head)[commits.index(None)]} is not a commit")
+    if not all(commits):
+        return _verdict(2, f"NOT COMPARED: {(base, head)[commits.index('')]} is not a commit")
     started = time.time()
     _asv("machine", "--yes")
     options = "--factor", FACTOR, "--split", "--show-stderr", "--interleave-rounds"
-    status = _asv("continuous", *options, *flags, *map(str, commits))
-    for name, commit in zip((base, head), commits, strict=True):
-        if not _was_measured(str(commit), started):
+    command = "continuous", *options, *flags, *commits
+    status = _asv(*command)
+    before, after = (list(_rows(commit, started)) for commit in commits)
+    for name, rows in (base, before), (head, after):
+        if not rows:
             return _verdict(2, f"BUILD FAILED: no benchmark of {name} gave a result")
-    if status:
+    worse = _compare(command, before, after) if status == SOME_FAILED else status
+    for name in _failures(before):
+        print(f"Not compared, as it fails on {base}: {name}")
+    if worse:
         return _verdict(1, f"REGRESSION: a benchmark of {head} fails, or is worse than on {base}")
     return _verdict(0, f"No regression from {base} to {head}.")
 
@@ -37,24 +58,58 @@ def _asv(*arguments: str) -> int:
     return subprocess.run(command, stdin=subprocess.DEVNULL).returncode
 
 
-def _commit(name: str) -> str | None:
+def _commit(name: str) -> str:
     command = ["git", "rev-parse", "--verify", "--quiet", f"{name}^{{commit}}"]
-    return subprocess.run(command, capture_output=True, text=True).stdout.strip() or None
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 
 
-def _was_measured(commit: str, since: float) -> bool:
-    """Whether this invocation stored a number for the commit. Older results do not count."""
+def _rows(commit: str, since: float) -> Iterator[Row]:
+    """The benchmarks that this invocation ran on the commit. Older results do not count."""
+    from asv.results import Results  # type: ignore[import-untyped]
+
     for file in RESULTS.glob(f"*/{commit[:8]}-*.json"):
-        stored = json.loads(file.read_text(encoding="utf-8"))
-        for row in stored["results"].values():
-            result = dict(zip(stored["result_columns"], row, strict=False))
-            if (result.get("started_at") or 0) >= 1000 * since and _has_number(result["result"]):
-                return True
-    return False
+        stored = Results.load(str(file))
+        for name in stored.get_all_result_keys():
+            # A failed build marks every benchmark as failed, but gives none a duration.
+            if stored.duration[name] is not None and stored.started_at[name] >= 1000 * since:
+                params = stored.get_result_params(name)
+                yield Row(
+                    name,
+                    params,
+                    stored.get_result_value(name, params),
+                    stored.get_result_stats(name, params),
+                    stored.get_result_samples(name, params),
+                    stored.benchmark_version[name],
+                    stored.params["machine"],
+                    stored.env_name,
+                )
 
 
-def _has_number(values: Any) -> bool:
-    return any(value is not None and not math.isnan(value) for value in values or [])
+def _compare(command: tuple[str, ...], before: list[Row], after: list[Row]) -> bool:
+    """Print the table that `asv continuous` leaves out after a failure. True if the head is worse.
+
+    `asv compare` would not do: it mixes in older results, and its status is always 0.
+    """
+    from asv.commands import make_argparser  # type: ignore[import-untyped]
+    from asv.commands.compare import Compare  # type: ignore[import-untyped]
+    from asv.config import Config  # type: ignore[import-untyped]
+
+    parser, _ = make_argparser()
+    given = parser.parse_args(command)
+    keys = "factor", "split", "only_changed", "sort", "use_stats"
+    options = {key: getattr(given, key) for key in keys}
+    worse, _ = Compare.print_table(
+        Config.load(), given.base, given.branch, resultset_1=before, resultset_2=after, **options
+    )
+    return bool(worse)
+
+
+def _failures(rows: list[Row]) -> Iterator[str]:
+    from asv.commands.compare import unroll_result
+
+    for row in rows:
+        cases = unroll_result(row.name, row.params, row.values)
+        yield from (name for name, value in cases if value is None)
 
 
 def _verdict(status: int, message: str) -> int:
