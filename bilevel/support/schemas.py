@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import yaml
 
 from bilevel.support.errors import InputError, unknown
+from bilevel.support.project import ROOT
+
+Place: TypeAlias = tuple[str | int, ...]  # The keys and indices that lead to a value.
 
 # YAML 1.1 reads 1e-3 and 1e4 as text, which nobody who writes them means.
 SCIENTIFIC = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
@@ -48,13 +51,29 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def with_numbers(data: Any) -> Any:
-    """Mend Snakemake's config, where 1e-3 and all nested values of `--config` come as text."""
+def with_numbers(config: Any) -> Any:
+    """Mend Snakemake's config, where 1e-3 and all nested values of `--config` come as text.
+
+    The quotes are gone by then, so the schema says where "2024" is a name and stays text.
+    """
+    from jsonschema import Draft202012Validator
+
+    schema = read_yaml(ROOT / "config" / "schema.yaml")
+    texts = {
+        tuple(error.absolute_path)
+        for error in Draft202012Validator(schema).iter_errors(_parsed(config, set()))
+        if error.validator == "type" and "string" in error.validator_value
+    }
+    return _parsed(config, texts)
+
+
+def _parsed(data: Any, texts: set[Place], place: Place = ()) -> Any:
     if isinstance(data, Mapping):
-        return {key: with_numbers(value) for key, value in data.items()}
+        return {key: _parsed(value, texts, (*place, key)) for key, value in data.items()}
     if isinstance(data, list):
-        return [with_numbers(value) for value in data]
-    return parse_yaml(data, "config") if isinstance(data, str) and SCALAR.match(data) else data
+        return [_parsed(value, texts, (*place, index)) for index, value in enumerate(data)]
+    is_scalar = isinstance(data, str) and SCALAR.match(data) and place not in texts
+    return parse_yaml(data, "config") if is_scalar else data
 
 
 def validate(data: Any, schema: Mapping[str, Any], origin: object) -> None:
