@@ -44,8 +44,9 @@ def _variable(name: str, content: bytes) -> Any:
     """`content` is a file with this variable alone."""
     order = "<" if content[HEADER - 2 : HEADER] == b"IM" else ">"
     with decoding("MATLAB"):
-        if struct.unpack_from(f"{order}I", content, HEADER)[0] == COMPRESSED:
-            content = content[:HEADER] + _inflated(memoryview(content)[HEADER + 8 :], order)
+        kind, stored = next(_elements(memoryview(content)[HEADER:], order))
+        if kind == COMPRESSED:
+            content = content[:HEADER] + _inflated(stored, order)
         _check(name, memoryview(content)[HEADER + 8 :], order)
     return _load(name, content)
 
@@ -55,7 +56,8 @@ def _inflated(packed: memoryview, order: str) -> bytes:
     limits.check_entries(size // 12)  # A sparse entry, the largest, takes twelve bytes.
     inflater = zlib.decompressobj()
     content = inflater.decompress(packed, size + 16)
-    if not inflater.eof:
+    # Some writers leave out the end marker. The size then shows that nothing else is missing.
+    if not inflater.eof and len(content) != size + 8:
         raise ValueError("a compressed variable does not have the size announced")
     return content
 

@@ -15,8 +15,8 @@ from bilevel.readers.faults import Fault, decoding, shown
 from bilevel.readers.text import Line
 
 BANNER = re.compile(
-    r"%%?matrixmarket matrix (coordinate|array) (real|double|integer|pattern) "
-    r"(general|symmetric|skew-symmetric)"
+    r"%%?matrixmarket matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
+    r"(general|symmetric|hermitian|skew-symmetric)"
 )
 WHOLE = re.compile(r"[0-9]{1,18}")
 VALUE = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -69,7 +69,7 @@ def _size(size: list[str], storage: str, symmetry: str, line: int) -> tuple[tupl
         raise Fault("the matrix is empty. Check the size.", line)
     if symmetry != "general" and rows != columns:
         raise Fault(f"a {symmetry} matrix must be square. Check the size.", line)
-    triangle = rows * (rows + (1 if symmetry == "symmetric" else -1)) // 2
+    triangle = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
     dense = rows * columns if symmetry == "general" else triangle
     return (rows, columns), stored[0] if stored else dense
 

@@ -4,12 +4,13 @@ import pickle
 import re
 import struct
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.io import savemat
+from scipy.io import loadmat, mmwrite, savemat
 
 from bilevel.readers import limits, read_dataset, read_matrix, read_vector
 from bilevel.support.errors import InputError
@@ -165,3 +166,29 @@ def test_a_changed_byte_gives_no_crash(tmp_path, name):
         except InputError:
             refused += 1
     assert refused > 10
+
+
+def without_end_marker(missing=0):
+    """A .mat whose one variable is compressed as a stream that is flushed, but never ended."""
+    plain, packer = saved(savemat, {"A": A}), zlib.compressobj()
+    packed = packer.compress(plain[128 : len(plain) - missing]) + packer.flush(zlib.Z_SYNC_FLUSH)
+    return plain[:128] + struct.pack("=II", 15, len(packed)) + packed
+
+
+def test_a_mat_file_needs_its_data_but_no_end_marker(tmp_path):
+    (path := tmp_path / "A.mat").write_bytes(without_end_marker())
+    assert read_matrix(path).tolist() == loadmat(path)["A"].tolist() == A.tolist()
+    path.write_bytes(without_end_marker(missing=8))
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read_matrix(path)
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.coo_array])
+@pytest.mark.parametrize(
+    ("kind", "symmetry", "banner"),
+    [(np.uint64, "general", "unsigned-integer"), (float, "hermitian", "real hermitian")],
+)
+def test_matrix_market_as_scipy_writes_it(tmp_path, form, kind, symmetry, banner):
+    mmwrite(path := tmp_path / "A.mtx", form(np.array([[1, 2], [2, 0]], kind)), symmetry=symmetry)
+    assert banner in path.read_text()
+    assert sparse.coo_array(read_matrix(path)).toarray().tolist() == [[1, 2], [2, 0]]
