@@ -29,13 +29,17 @@ def dataset_of(entry: Mapping[str, Any]) -> Dataset:
 
 
 def _read(entry: Mapping[str, Any]) -> Dataset:
-    from bilevel.readers import read_dataset, read_matrix, read_vector
+    from bilevel.catalog import features
+    from bilevel.readers import Roles, read_columns, read_matrix, read_vector
 
     labels = entry["inner"] in CLASSIFICATION
     if "file" in entry:
-        return Dataset(*read_dataset(entry["file"], target=entry.get("target"), labels=labels))
-    b = read_vector(entry["b"], labels=labels) if "b" in entry else None
-    return Dataset(read_matrix(entry["A"]), b)
+        roles = Roles(entry.get("target"), entry.get("ignore", ()), entry.get("categorical", ()))
+        dataset = features.encoded(read_columns(entry["file"], roles, labels))
+    else:
+        b = read_vector(entry["b"], labels=labels) if "b" in entry else None
+        dataset = Dataset(read_matrix(entry["A"]), b)
+    return features.with_intercept(dataset) if entry.get("intercept") else dataset
 
 
 def _split(dataset: Dataset, test_share: float, seed: int) -> Dataset:

@@ -1,6 +1,7 @@
 """The arrays behind a problem, and the file that holds them between jobs."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ class Dataset:
     test_A: Any = None
     test_b: Vector | None = None
     anchor: Vector | None = None  # For the outer function `distance`.
+    names: Sequence[str] = ()  # Of A's columns, where a table gives them.
 
 
 # The attributes from which each structured operator can be built again, in order.
@@ -39,11 +41,12 @@ def save_instance(path: str | Path, entry: dict[str, Any], dataset: Dataset) -> 
     arrays: dict[str, Any] = {}
     kinds = {}
     for field in fields(dataset):
-        if (value := getattr(dataset, field.name)) is not None:
+        if field.name != "names" and (value := getattr(dataset, field.name)) is not None:
             kinds[field.name], parts = _taken_apart(value)
             arrays |= {f"{field.name}.{index}": part for index, part in enumerate(parts)}
+    header = {"entry": entry, "kinds": kinds, "names": dataset.names}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, header=json.dumps({"entry": entry, "kinds": kinds}), **arrays)
+        np.savez(file, header=json.dumps(header), **arrays)
 
 
 def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
@@ -53,7 +56,7 @@ def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
             name: _put_together(kind, [file[key] for key in file if key.startswith(f"{name}.")])
             for name, kind in header["kinds"].items()
         }
-    return header["entry"], Dataset(**values)
+    return header["entry"], Dataset(**values, names=header.get("names", ()))
 
 
 def _taken_apart(value: Any) -> tuple[str, list[Any]]:

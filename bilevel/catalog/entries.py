@@ -17,7 +17,9 @@ Entry: TypeAlias = dict[str, Any]
 CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
 FILE_KEYS = ("file", "A", "b", "Q")
-OWNERS = {"n": "generator", "options": "generator", "target": "file", "b": "A"}
+COLUMN_LISTS = ("ignore", "categorical")
+OWNERS = {"n": "generator", "options": "generator", "b": "A"}
+OWNERS |= dict.fromkeys(("target", *COLUMN_LISTS), "file")
 INNERS = ("least_squares", "hinge", "logistic", "quadratic")
 DEFAULTS = {
     "inner": "least_squares",
@@ -74,6 +76,7 @@ def resolve(
         entry = generators.HANSEN_DEFAULTS | entry
     entry = DEFAULTS | entry
     entry |= {key: int(entry[key]) for key in ("n", "seed") if key in entry}
+    entry |= {key: _names(entry[key]) for key in COLUMN_LISTS if key in entry}
     try:
         _check(entry)
     except InputError as error:
@@ -98,11 +101,19 @@ def _check(entry: Entry) -> None:
         raise InputError("noise is added to b, so it needs the inner function least_squares")
     if entry.get("test_share") and entry["inner"] not in parts.CLASSIFICATION:
         raise InputError("test_share needs the inner function hinge or logistic")
+    if entry.get("intercept") and ("generator" in entry or entry["inner"] == "quadratic"):
+        raise InputError("intercept needs data from a file, and a loss as the inner function")
     if "Q" in entry and entry["outer"] != "quadratic":
         raise InputError("Q has no meaning unless the outer function is quadratic")
     parts.outer_function(entry["outer"])
     parts.domain(entry["domain"])
     parts.start(entry["start"])
+
+
+def _names(given: str | int | list[str | int]) -> list[str]:
+    """A list, or one text with commas as on the command line."""
+    names = given if isinstance(given, list) else str(given).split(",")
+    return [text for name in names if (text := str(name).strip())]
 
 
 def _anchored(entry: Entry, folder: Path) -> Entry:
@@ -115,6 +126,8 @@ def _plain(overrides: Mapping[str, Any]) -> Entry:
     def plain(value: Any) -> Any:
         if isinstance(value, np.generic | np.ndarray):
             return value.tolist()
+        if isinstance(value, tuple):
+            return list(value)
         return str(value) if isinstance(value, Path) else value
 
     return {key: plain(value) for key, value in overrides.items()}

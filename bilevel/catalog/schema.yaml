@@ -10,6 +10,9 @@ properties:
   options: {type: object}
   file: {type: string}
   target: {type: [string, integer]}
+  ignore: &columns {type: [array, string, integer], items: {type: [string, integer]}}
+  categorical: *columns
+  intercept: {type: boolean}
   A: {type: string}
   b: {type: string}
   Q: {type: string}

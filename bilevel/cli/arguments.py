@@ -59,6 +59,12 @@ def _add_problem(command: ArgumentParser) -> None:
     add("--outer", help="squared_norm (default), l1, elastic_net[:L1,L2] or sobolev")
     add("--domain", help="reals (default), orthant, ball:R, box:LOWER,UPPER, simplex or l1ball:R")
     add("--target", help="the name or number of a table's target column (default: the last)")
+    for flag, purpose in (
+        ("--ignore", "columns to leave out, separated by commas"),
+        ("--categorical", "columns to replace by a column of 0 and 1 for each level"),
+    ):
+        add(flag, action="append", metavar="NAMES", help=purpose)
+    add("--intercept", action="store_true", default=None, help="append a column of ones")
 
 
 def _number(text: str) -> float:

@@ -5,17 +5,24 @@ from pathlib import Path
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
-from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
+from bilevel.catalog.dataset import Dataset
+from bilevel.catalog.entries import COLUMN_LISTS, Entry, catalog, find_entry, resolve
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import as_count
+
+OPTIONS = ("inner", "outer", "domain", "target", "intercept")
 
 
 def requested(arguments: Namespace) -> tuple[str, Entry, Problem]:
     """Its name, its entry, and the problem itself."""
+    name, entry, dataset = requested_data(arguments)
+    return name, entry, assemble(entry, dataset)
+
+
+def requested_data(arguments: Namespace) -> tuple[str, Entry, Dataset]:
     as_count("--iterations", arguments.iterations)
-    source, known = arguments.source, catalog()
-    options = {key: getattr(arguments, key) for key in ("inner", "outer", "domain", "target")}
-    overrides = {key: value for key, value in options.items() if value is not None}
+    source, known, given = arguments.source, catalog(), vars(arguments)
+    overrides = {key: given[key] for key in OPTIONS if given[key] is not None}
+    overrides |= {key: ",".join(given[key]) for key in COLUMN_LISTS if given[key]}
     entry = resolve(source, find_entry(source, known), overrides)
-    name = source if source in known else Path(source).stem
-    return name, entry, assemble(entry, dataset_of(entry))
+    return source if source in known else Path(source).stem, entry, dataset_of(entry)

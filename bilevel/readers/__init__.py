@@ -9,6 +9,8 @@ from typing import Any
 from bilevel.readers import formats
 from bilevel.readers.faults import naming
 from bilevel.readers.files import opened
+from bilevel.readers.table import Columns as Columns
+from bilevel.readers.table import Roles as Roles
 from bilevel.support.arrays import Vector
 
 __all__ = ["read_dataset", "read_matrix", "read_vector"]
@@ -22,8 +24,13 @@ def read_dataset(
     `target` picks the column of a table that is b, by name or by number from 1. It defaults to
     the last. With `labels`, b must hold two classes, which become -1 and +1.
     """
+    return read_columns(path, Roles(target), labels)[:2]
+
+
+def read_columns(path: str | PathLike[str], roles: Roles, labels: bool) -> Columns:
+    """For the catalog: a data set with the names of its columns, and its categories as codes."""
     with naming(path), opened(path) as source:
-        return formats.dataset(source, target, labels)
+        return formats.dataset(source, roles, labels)
 
 
 def read_matrix(path: str | PathLike[str]) -> Any:

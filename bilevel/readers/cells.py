@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from contextlib import suppress
 
 from bilevel.readers.faults import Fault, shown
@@ -10,6 +11,10 @@ NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 MISSING = re.compile(r"[-+<]?(nan?|n[/.]a\.?|null|inf|infinity|missing)>?|#.*|\W*", re.IGNORECASE)
 MISTYPED = re.compile(r"[-+]?(\w?\d+|[OoIl])[.,]\d+")
 COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+WORDS = (
+    "Correct it, or put '# ' before a line that is not data. Name a column of ids, notes or dates "
+    "in --ignore, and one of categories in --categorical (in YAML, ignore: and categorical:)."
+)
 
 
 def is_number(cell: str) -> bool:
@@ -20,6 +25,11 @@ def is_name(cell: str) -> bool:
     """A word, as opposed to a number, a mistyped number or a mark for a missing one."""
     starts_with_letter = re.match(r"[\W_]*[^\W\d_]", cell) is not None
     return starts_with_letter and not MISSING.fullmatch(cell) and not MISTYPED.fullmatch(cell)
+
+
+def normal(text: str) -> str:
+    """One spelling for texts that look the same."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def is_prose(text: str) -> bool:
@@ -83,12 +93,9 @@ def _number(cell: str, line: int, column: int) -> float:
     if is_number(cell) or MISSING.fullmatch(cell):
         cause = "is missing or not finite. Fill in a number or delete the row."
     elif re.fullmatch(r"[-+]?\d+([\s.,'’]\d{2,3})+([.,]\d+)?", cell):
-        cause = "is not a plain number. Remove thousands separators, units and dates."
+        cause = "is not a plain number. Remove thousands separators, or --ignore a column of dates."
     elif is_name(cell):
-        cause = (
-            "is not a number. Only the target of a hinge or logistic loss may hold words. "
-            "Correct it, choose the target, or put '# ' before a line that is not data."
-        )
+        cause = f"is not a number. {WORDS} A target may hold words if --inner is hinge or logistic."
     else:
-        cause = "is not a number. Correct it, or put '# ' before a line that is not data."
+        cause = f"is not a number. {WORDS}"
     raise Fault(f"{shown(cell)} in column {column} {cause}", line)

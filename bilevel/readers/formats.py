@@ -5,10 +5,10 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
-from bilevel.readers import libsvm, matlab, matrix_market, numpy_files, stored
+from bilevel.readers import libsvm, matlab, matrix_market, numpy_files, sheets, stored
 from bilevel.readers.faults import Fault, listed
 from bilevel.readers.files import Source
-from bilevel.readers.table import Table
+from bilevel.readers.table import Columns, Roles, Table
 from bilevel.readers.text import lines
 from bilevel.support.arrays import Vector
 
@@ -17,45 +17,53 @@ REFUSED = {
     rb"MATLAB 7\.3|.{124}(\0\x02IM|\x02\0MI)": f"MATLAB v7.3 (HDF5) files are not read. {RESAVE}",
     rb"\x89HDF": f"HDF5 and MATLAB v7.3 files are not read. {RESAVE}",
     rb"# Created by Octave|Octave-1-": f"Octave's own format is not read. {RESAVE}",
-    rb"\xd0\xcf\x11\xe0": "Excel workbooks are not read. Save the sheet as CSV.",
-    rb"PAR1\x15": "Parquet files are not read. Save the table as CSV.",
+    rb"\xd0\xcf\x11\xe0": "old or encrypted Excel files are not read. Save it as .xlsx or CSV.",
     rb"\x80[\x02-\x05]": "this is a pickle, which is never loaded. Save it with numpy.savez.",
     rb"version https://git-lfs": "this is a Git LFS pointer. Fetch the data with git lfs pull.",
     rb"(?i)\s*<(!doctype|html|\?xml)": "this is a web page or XML. Download the raw data file.",
 }
 BINARY = {
     rb"\x93NUMPY": ".npy",
+    rb"PAR1\x15": "Parquet",
     rb"PK(\x03\x04|\x05\x06)": ".npz",
     rb"MATLAB 5\.0 MAT|.{124}(\0\x01IM|\x01\0MI)": ".mat",
 }
 ARCHIVES = {".npz": numpy_files.variables, ".mat": matlab.variables}
+TABLES = {"table": lines, "Excel": sheets.workbook_lines, "Parquet": sheets.parquet_lines}
 PAIRS = [("A", "b"), ("X", "y"), ("A", "y"), ("X", "Y")]
 
 
-def dataset(source: Source, target: str | int | None, labels: bool) -> tuple[Any, Vector]:
+def dataset(source: Source, roles: Roles, labels: bool) -> Columns:
     kind = _kind(source)
-    if kind == "table":
-        return Table(lines(source)).dataset(target, labels)
+    if kind in TABLES:
+        return _table(source, kind, roles).dataset(labels)
     if kind in (".npy", "Matrix Market"):
         cause = f"a {kind} file holds one array, but A and b are needed"
         raise Fault(f"{cause}. Name a file for each, as A: and b: in a YAML problem.")
-    if target is not None:
-        raise Fault(f"a {kind} file has no columns to choose a target from. Leave the target out.")
+    if roles.named():
+        cure = "Leave the target out, and ignore and categorical too"
+        raise Fault(f"a {kind} file has no columns to choose from. {cure}.")
     if kind == "LIBSVM":
-        return libsvm.read(lines(source), labels)
-    return _pair(ARCHIVES[kind](source), labels)
+        return Columns(*libsvm.read(lines(source), labels))
+    return Columns(*_pair(ARCHIVES[kind](source), labels))
 
 
 def matrix(source: Source) -> Any:
     kind = _kind(source)
-    return Table(lines(source)).matrix() if kind == "table" else stored.matrix(*_only(source, kind))
+    if kind in TABLES:
+        return _table(source, kind, Roles()).matrix()
+    return stored.matrix(*_only(source, kind))
 
 
 def vector(source: Source, labels: bool) -> Vector:
     kind = _kind(source)
-    if kind == "table":
-        return Table(lines(source)).vector(labels)
+    if kind in TABLES:
+        return _table(source, kind, Roles()).vector(labels)
     return stored.vector(*_only(source, kind), labels)
+
+
+def _table(source: Source, kind: str, roles: Roles) -> Table:
+    return Table(TABLES[kind](source), roles, headed=kind == "Parquet")
 
 
 def _kind(source: Source) -> str:
@@ -65,7 +73,7 @@ def _kind(source: Source) -> str:
             raise Fault(cause)
     for mark, kind in BINARY.items():
         if re.match(mark, start, re.DOTALL):
-            return kind
+            return "Excel" if kind == ".npz" and sheets.is_workbook(source) else kind
     if source.suffix == ".mat" and 0 in start[:4]:  # Version 4 has no mark of its own.
         return ".mat"
     first = "".join(text for _, text in islice(lines(source), 1))

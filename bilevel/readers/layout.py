@@ -5,10 +5,11 @@ A row is passed over only if it cannot be data. Anything else is read as data, a
 
 import re
 from collections import Counter
+from collections.abc import Set
 from dataclasses import dataclass
 from itertools import pairwise
 
-from bilevel.readers.cells import is_name, is_number, is_prose
+from bilevel.readers.cells import is_name, is_number, is_prose, normal
 from bilevel.readers.faults import Fault, shown
 from bilevel.readers.rows import Row
 
@@ -25,18 +26,22 @@ class Layout:
     names: list[str]  # Empty if there is no header.
 
 
-def layout_of(rows: list[Row], delimiter: str) -> Layout:
-    """`rows` are the first of the table."""
+def layout_of(rows: list[Row], delimiter: str, named: Set[str], headed: bool) -> Layout:
+    """`rows` are the first of the table, and `named` the columns that the user speaks of.
+
+    If it is `headed`, the format itself says that the first row is the header.
+    """
     numeric = [row for row in rows if not is_prose(" ".join(row.cells[:100]))]
     body = numeric if 3 * len(numeric) >= len(rows) else rows[-max(1, len(rows) // 2) :]
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     top = 0
-    while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1 :], width, delimiter):
+    last = 0 if headed else len(rows) - 1
+    while top < last and _is_title(rows[top], rows[top + 1 :], width, delimiter, named):
         top += 1
     first, below = rows[top], rows[top + 1 :]
     names = []
-    if _is_header(first.cells, below):
-        names, top = first.cells, top + 1
+    if headed or _is_header(first.cells, below, named):
+        names, top = list(map(normal, first.cells)), top + 1
         if not below:
             raise Fault("there is text, but no row of numbers. Check the file.", first.line)
         if len(names) == width - 1 and _counts_rows(below):  # As R writes row names.
@@ -49,13 +54,13 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout:
     return Layout(top, _margin(names, rows[top:], width), width, names)
 
 
-def _is_title(row: Row, below: list[Row], width: int, delimiter: str) -> bool:
+def _is_title(row: Row, below: list[Row], width: int, delimiter: str, named: Set[str]) -> bool:
     filled = [cell for cell in row.cells if cell]
     text = " ".join(filled)
     if any(filled[0] in other.cells for other in below if any(map(is_number, other.cells[:3]))):
         return False  # It starts with a label or a number of the table.
     header_follows = any(
-        len(other.cells) == width and _is_header(other.cells, below[i + 1 :])
+        len(other.cells) == width and _is_header(other.cells, below[i + 1 :], named)
         for i, other in enumerate(below[:10])
     )
     if header_follows and len(row.cells) != width:
@@ -73,7 +78,12 @@ def _is_title(row: Row, below: list[Row], width: int, delimiter: str) -> bool:
     return len(filled) == 1
 
 
-def _is_header(cells: list[str], below: list[Row]) -> bool:
+def _is_header(cells: list[str], below: list[Row], named: Set[str]) -> bool:
+    # A name that the user gave marks the header, even among years or above columns of words.
+    given = named - set(_counting(len(cells), 1))
+    marks = [(i, cell) for i, cell in enumerate(cells) if normal(cell) in given]
+    if any(all(row.cells[i : i + 1] != [cell] for row in below) for i, cell in marks):
+        return True
     if cells[0] == "" and cells[1:] == _counting(len(cells) - 1) and _counts_rows(below):
         return True  # The defaults of pandas.
     numbers = sum(map(is_number, cells))

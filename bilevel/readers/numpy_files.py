@@ -28,7 +28,7 @@ def variables(source: Source) -> dict[str, Callable[[], Any]]:
         archive = ZipFile(source.rewound())
     names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
     if not names:
-        raise Fault("this is a workbook or a zip archive. Save the sheet as CSV, or unzip it.")
+        raise Fault("this zip archive holds no arrays. Unzip it, or save a sheet as .xlsx or CSV.")
     found: dict[str, Callable[[], Any]] = {name: partial(_member, archive, name) for name in names}
     if {"format", "shape", "data"} <= found.keys() and "A" not in found:
         found = {n: load for n, load in found.items() if n not in {*SPARSE_PARTS, "_is_array"}}

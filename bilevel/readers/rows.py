@@ -33,7 +33,8 @@ class Row(NamedTuple):
 class Rows:
     """The rows that hold something, to be iterated once."""
 
-    def __init__(self, lines: Iterable[Line]) -> None:
+    def __init__(self, lines: Iterable[Line], has_words: bool = False) -> None:
+        self._has_words = has_words  # Then a row may start with an id such as #12.
         self.last_comment = ""  # Above the first row, where numpy.savetxt puts the header.
         content = self._without_comments(lines)
         sample = list(islice(content, SAMPLE))
@@ -49,7 +50,8 @@ class Rows:
     def _without_comments(self, lines: Iterable[Line]) -> Iterator[Line]:
         above = True
         for number, text in lines:
-            if not COMMENT.match(text):
+            is_id = self._has_words and not above and re.match(r"\s*[#%]\w", text)
+            if is_id or not COMMENT.match(text):
                 above = False
                 yield number, text
             elif above:

@@ -1,13 +1,15 @@
-"""CSV, TSV and other delimited text."""
+"""CSV, TSV and other delimited text, which is also what sheets.py makes."""
 
+import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bilevel.readers import limits
-from bilevel.readers.cells import Notation, is_name
+from bilevel.readers.cells import Notation, is_name, is_number, normal
 from bilevel.readers.faults import Fault, listed, shown
 from bilevel.readers.labels import signs_of_text
 from bilevel.readers.layout import layout_of
@@ -15,17 +17,40 @@ from bilevel.readers.rows import SAMPLE, Row, Rows, split
 from bilevel.readers.text import Line
 from bilevel.support.arrays import Matrix, Vector
 
+TOTAL = re.compile(r"((grand )?totals?|summ?e?|gesamt|mean|average):?", re.IGNORECASE)
+
+
+class Roles(NamedTuple):
+    """The columns that are not plain features, by name or by number from 1."""
+
+    target: str | int | None = None
+    ignore: Sequence[str | int] = ()
+    categorical: Sequence[str | int] = ()
+
+    def named(self) -> set[str]:
+        given = (self.target, *self.ignore, *self.categorical)
+        return {normal(str(name)) for name in given if name is not None}
+
+
+class Columns(NamedTuple):
+    A: Any
+    b: Vector
+    names: Sequence[str] = ()  # Of A's columns, if the file has any.
+    # For each categorical column of A, the code that stands in it for each level.
+    levels: Mapping[int, Mapping[str, int]] = {}
+
 
 class Table:
     """Only the first rows are held as text. The rest stream through one of the three readers."""
 
-    def __init__(self, lines: Iterable[Line]) -> None:
-        rows = Rows(lines)
+    def __init__(self, lines: Iterable[Line], roles: Roles, headed: bool = False) -> None:
+        self.roles = roles
+        rows = Rows(lines, has_words=bool(roles.ignore or roles.categorical))
         rest = iter(rows)
         sample = list(islice(rest, SAMPLE))
         if not sample:
             raise Fault("the file is empty: it has no rows of data. Check how it was saved.")
-        layout = layout_of(sample, rows.delimiter)
+        layout = layout_of(sample, rows.delimiter, roles.named(), headed)
         self.left, self.width = layout.left, layout.width
         self.names = layout.names or _names_in_comment(rows, self.width)
         self.has_header = bool(layout.names)
@@ -51,44 +76,86 @@ class Table:
         cells = [(cell, line) for line, row in self._checked() for cell in row]
         return signs_of_text([cell for cell, _ in cells], [line for _, line in cells])
 
-    def dataset(self, target: str | int | None, labels: bool) -> tuple[Matrix, Vector]:
-        columns = self.width - self.left
-        if columns < 2:
+    def dataset(self, labels: bool) -> Columns:
+        if self.width - self.left < 2:
             cause = "there is only one column, but features and a target are needed"
             cure = "Separate cells by commas, semicolons, tabs or spaces."
             raise Fault(f"{cause}. {cure}", self.first_line)
-        column = self._column(target) - self.left
+        target, features, categorical = self._chosen()
+        ignored = set(range(self.left, self.width)) - {target, *features}
+        levels: dict[int, dict[str, int]] = {column: {} for column in categorical}
         classes: list[str] = []
         lines = array("q")
+        totals: dict[int, str] = {}
 
-        def without_labels() -> Iterator[tuple[int, list[str]]]:
+        def without_words() -> Iterator[tuple[int, list[str]]]:
+            """Numbers stand in for them, which keeps the column numbers in messages right."""
             for line, cells in self._checked():
-                classes.append(cells[column])
-                lines.append(line)
-                cells[column] = "0"  # Keeps the column numbers in messages right.
+                for column, codes in levels.items():
+                    if not (level := normal(cells[column - self.left])):
+                        raise Fault(f"column {column + 1} is empty. Give it a category.", line)
+                    cells[column - self.left] = str(codes.setdefault(level, len(codes)))
+                if labels:
+                    classes.append(cells[target - self.left])
+                    lines.append(line)
+                    cells[target - self.left] = "0"
+                for column in ignored:
+                    if TOTAL.fullmatch(cells[column - self.left]):
+                        totals[line] = cells[column - self.left]
+                    cells[column - self.left] = "0"
                 yield line, cells
+            if list(totals) == [line]:  # Only the last row says so, and in a column that is unread.
+                cause = f"{shown(totals[line])} marks this row as a summary of the others"
+                raise Fault(f"{cause}. Put '# ' before it, or reword the cell if it is data.", line)
 
-        values = self._numbers(without_labels() if labels else self._checked(), columns)
-        b = signs_of_text(classes, lines) if labels else values[:, column].copy()
-        return np.delete(values, column, axis=1), b
+        values = self._numbers(without_words(), self.width - self.left)
+        counts = {column: len(levels.get(column, ())) or 1 for column in features}
+        if len(values) * sum(counts.values()) > limits.MAX_ENTRIES:
+            most = max(counts, key=counts.__getitem__)
+            cause = f"{shown(self._name(most))} has {counts[most]:,} levels, too many for A to hold"
+            raise Fault(f"{cause}. Ignore it, or merge levels.")
+        named = self.names or ignored or levels
+        return Columns(
+            A=values.take([column - self.left for column in features], axis=1),
+            b=signs_of_text(classes, lines) if labels else values[:, target - self.left].copy(),
+            names=[self._name(column) for column in features] if named else [],
+            levels={features.index(column): _ordered(codes) for column, codes in levels.items()},
+        )
 
-    def _column(self, target: str | int | None) -> int:
-        if target is None:
-            return self.width - 1
-        name = str(target).strip()
+    def _chosen(self) -> tuple[int, list[int], set[int]]:
+        """The target, the features, and those of them that are categorical."""
+        target, ignore, categorical = self.roles
+        ignored = {self._column("ignored column", name, 0) for name in ignore}
+        levelled = {self._column("categorical column", name, self.left) for name in categorical}
+        kept = [column for column in range(self.left, self.width) if column not in ignored]
+        if len(kept) < 2:
+            raise Fault("features and a target are needed. Ignore fewer columns.")
+        chosen = kept[-1] if target is None else self._column("target", target, self.left)
+        if twice := ignored & levelled or {chosen} & (ignored | levelled):
+            raise Fault(
+                f"{shown(self._name(min(twice)))} can be only one of ignored, categorical and the "
+                "target. Without --target, the target is the last column that is not ignored."
+            )
+        return chosen, [column for column in kept if column != chosen], levelled
+
+    def _column(self, role: str, given: str | int, first: int) -> int:
         # An integer may come from YAML, where the name 2020 is one too.
+        name = normal(str(given))
         if self.names.count(name) > 1:
-            raise Fault(f"several columns are named {shown(name)}. Give the target by number.")
-        if name in self.names[self.left :]:
+            raise Fault(f"several columns are named {shown(name)}. Give the {role} by number.")
+        if name in self.names[first:]:
             return self.names.index(name)
-        if name.isdecimal() and len(name) < 10 and self.left < int(name) <= self.width:
+        if name.isdecimal() and len(name) < 10 and first < int(name) <= self.width:
             return int(name) - 1
         known = f"one of {listed(self.names[self.left :])}, or " if self.names else ""
         header = "" if self.names else ", and there is no header"
         raise Fault(
-            f"the target {shown(name)} is not a column{header}. "
+            f"the {role} {shown(name)} is not a column{header}. "
             f"Give {known}a number from {self.left + 1} to {self.width}."
         )
+
+    def _name(self, column: int) -> str:
+        return (self.names and self.names[column]) or f"column {column + 1}"
 
     def _checked(self) -> Iterator[tuple[int, list[str]]]:
         for count, row in enumerate(self.rows, 1):
@@ -115,7 +182,14 @@ class Table:
         return np.frombuffer(values).reshape(-1, columns)
 
 
+def _ordered(codes: dict[str, int]) -> dict[str, int]:
+    """Numbers by value, then words by the alphabet. The order of the rows plays no part."""
+    values = {level: float(level.replace(",", ".")) for level in filter(is_number, codes)}
+    order = sorted(codes, key=lambda level: (values.get(level, np.inf), level.casefold(), level))
+    return {level: codes[level] for level in order}
+
+
 def _names_in_comment(rows: Rows, width: int) -> list[str]:
     comment = rows.last_comment.replace('"', "").strip()[: 2**16]
-    cells = [cell for row in split([(0, comment)], rows.delimiter) for cell in row.cells]
+    cells = [normal(cell) for row in split([(0, comment)], rows.delimiter) for cell in row.cells]
     return cells if len(cells) == width and all(map(is_name, cells)) else []
