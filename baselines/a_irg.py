@@ -1,4 +1,7 @@
-"""Kaushik and Yousefian, SIAM J. Optim. 31 (2021)."""
+"""Kaushik and Yousefian, SIAM J. Optim. 31 (2021).
+
+The iterates agree with a third party's code, whose mean also includes the start.
+"""
 
 import math
 from collections.abc import Iterator

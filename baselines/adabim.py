@@ -1,7 +1,7 @@
 """Latafat, Themelis, Villa and Patrinos, arXiv:2305.03559 (2023).
 
-The rule and its constants agree with the authors' code, which has σ_0 = 1. The default of σ_0
-and the first step are ours.
+The rule and its constants agree, for a smooth φ, with a transcription of the authors' Julia code,
+which has σ_0 = 1. The default of σ_0 and the first step are ours.
 """
 
 import math

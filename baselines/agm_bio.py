@@ -23,7 +23,7 @@ from bilevel import (
 
 @method(
     label="AGM-BiO",
-    rates="1/(γk²) outer",
+    rates="1/k inner, 1/(γk²) outer",
     needs=[smooth_inner, smooth_outer],
     tune={"gamma": log_grid(1e-8, 1e0)},
     calls_per_iteration=2,

@@ -2,6 +2,8 @@
 
 The default outer step is the longest that the source allows. Tuning may go beyond it, as
 rescaling φ would. That a nonsmooth φ goes into the prox whole is our choice.
+With an ℓ1 outer function the iterates agree with the code of Boţ, Chenchene, Csetnek and Hulett.
+The abstract says that both rates are sublinear. The exponent was not checked against the source.
 """
 
 import math
@@ -24,7 +26,7 @@ from bilevel import (
 
 @method(
     label="Bi-SG",
-    rates="k^(-0.95) inner",
+    rates="sublinear inner and outer; k^(-0.95) inner (unchecked)",
     needs=[smooth_inner],
     tune={"step": log_grid(1e-6, 1e2, unit=lambda p: natural_step(p) * natural_weight(p))},
 )

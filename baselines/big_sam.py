@@ -1,6 +1,7 @@
 """Sabach and Shtern, SIAM J. Optim. 27 (2017).
 
-The form of the averaging weight is reconstructed, and was not checked against the source.
+For a smooth φ the iterates agree with the code of Chen, Shi, Jiang and Wang. The form of the
+averaging weight is reconstructed, and was not checked against the source.
 """
 
 import math

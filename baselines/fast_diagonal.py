@@ -24,7 +24,7 @@ from bilevel import (
 
 @method(
     label="Fast diagonal",
-    rates="k^(-1.9) inner",
+    rates="k^(-1.9) inner (unchecked)",
     needs=[smooth_inner, composite_outer],
     tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
 )

@@ -1,7 +1,9 @@
 """Merchav, Sabach and Teboulle (2024).
 
-The rule agrees with the code of Boţ, Chenchene, Csetnek and Hulett, which has c = 1. We apply
-it to cφ, so that the step is 1/(L_g + cL_f). The defaults of c and γ are ours.
+The momentum (k − 1)/(k + a) is the one that a third party quotes from the paper. The code of Boţ,
+Chenchene, Csetnek and Hulett differs: it has k/(k + a + 1), a step of 0.95/L and c = 1. We apply
+the rule to cφ, so that the step is 1/(L_g + cL_f). The defaults of c and γ are ours.
+The abstract claims an inner rate of 1/k². The rate at our default γ was not checked against it.
 """
 
 from collections.abc import Iterator
@@ -24,7 +26,7 @@ from bilevel import (
 
 @method(
     label="FBi-PG",
-    rates="k^(-1.5) inner",
+    rates="1/k² inner in the abstract; k^(-1.5) at our default (unchecked)",
     needs=[smooth_inner, composite_outer],
     tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
 )

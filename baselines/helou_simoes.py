@@ -1,6 +1,7 @@
 """Helou and Simões, Inverse Problems 33 (2017).
 
-This is the basic form. The first lengths of the two steps are ours.
+This is the basic form, whose iterates agree with a third party's code. The first lengths of the
+two steps are ours.
 """
 
 from collections.abc import Iterator

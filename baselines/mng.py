@@ -1,6 +1,7 @@
 """Beck and Sabach, Math. Program. 147 (2014).
 
-The backtracking version is reconstructed, and was not checked against the source.
+The constant step agrees with the code of Chen, Shi, Jiang and Wang. The backtracking version is
+reconstructed, and was not checked against the source.
 """
 
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ from bilevel import (
 
 @method(
     label="MNG",
-    rates="k^(-1/2) inner",
+    rates="k^(-1/2) inner (unchecked)",
     needs=[
         differentiable_inner,
         smooth_inner.when("for the constant step", lambda given: not given["backtracking"]),

@@ -2,6 +2,7 @@
 
 This is the adaptive form, with the stages, the tolerances and the solver (the greedy FISTA of
 Liang, Luo and Schönlieb) of the authors' code. Ending a stage by the budget is our rule.
+Their code splits the elastic net differently, so there the iterates differ.
 """
 
 import math
@@ -26,6 +27,8 @@ GROWTH = 20
 
 @method(
     label="PB-APG",
+    rates="an (ε, ε^β) solution in √(L_f/ε) + √(L_g/ε^max(α, β)) steps, "
+    "under an error bound of order α",
     needs=[smooth_inner, composite_outer],
     tune={"penalty": log_grid(1e2, 1e10, unit=lambda p: 1 / natural_weight(p))},
     calls_per_iteration=1,

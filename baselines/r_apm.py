@@ -22,7 +22,7 @@ from bilevel import (
 
 @method(
     label="R-APM",
-    rates="1/T inner and outer",
+    rates="1/T inner and outer (unchecked)",
     needs=[smooth_inner, composite_outer],
     tune={"weight": log_grid(1e-5, 1e3)},
     calls_per_iteration=1,

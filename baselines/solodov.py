@@ -1,4 +1,8 @@
-"""Solodov, J. Convex Anal. 14 (2007)."""
+"""Solodov, J. Convex Anal. 14 (2007).
+
+In the code of Latafat, Themelis, Villa and Patrinos σ lags one step behind ours, so the iterates
+differ slightly.
+"""
 
 import math
 from collections.abc import Iterator

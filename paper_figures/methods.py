@@ -1,11 +1,17 @@
-"""What each method assumes beyond convexity, its rates at the default parameters, and its source.
+"""What each method needs in order to run, its rates at the default parameters, and its source.
 
-The table is made from the methods' own declarations. The rivals' rates were not checked against
-the full texts of their papers.
+The table is made from the methods' own declarations.
 """
 
 from paper_figures.material import Material
 from paper_figures.table import Table
+
+NOTES = [
+    "The assumptions are what a method needs in order to run, beyond convexity. The theorem "
+    "behind a rate may assume more.",
+    "The rates of the shipped baselines were compared with the abstracts of their papers, not the "
+    "full texts. No source was found for a rate marked as unchecked.",
+]
 
 
 def tabulate(material: Material) -> Table:
@@ -14,4 +20,5 @@ def tabulate(material: Material) -> Table:
         needs = "; ".join(about["needs"]) or "none"
         assumptions = f"failed: {about['fault']}" if about["fault"] else needs
         rows.append(about | {"method": name, "assumptions": assumptions, "failed": about["fault"]})
-    return Table(dict.fromkeys(("method", "label", "assumptions", "rates", "citation"), ""), rows)
+    columns = dict.fromkeys(("method", "label", "assumptions", "rates", "citation"), "")
+    return Table(columns, rows, NOTES)

@@ -17,6 +17,9 @@ LIMITATIONS = [
     "Algorithms 3 and 4 are rebuilt from their stated conditions and parameters, without their "
     "pseudocode. The update rule of IR-IG, MNG's backtracking and the form of BiG-SAM's weight "
     "were not checked against their sources.",
+    "The iterates of BiG-SAM (for a smooth outer function), MNG with its constant step and a-IRG "
+    "agree with third parties' code. Solodov's method differs slightly from that of Latafat et "
+    "al., whose weight lags one step. No source was found for MNG's rate.",
     "On the inverse problems no method is tuned, and the baselines' defaults are ours. An "
     "iteration costs one to three oracle calls, depending on the method.",
     "With noise, the exact inner solution is far from the true signal and has a huge outer "

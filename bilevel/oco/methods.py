@@ -35,7 +35,7 @@ Growth: TypeAlias = Annotated[float, Between(1)]
 GROWTH = 1 + 2**-5
 
 simplex = Need("the simplex", lambda p: isinstance(p.domain, Simplex)).when(
-    "for the entropy setup", lambda given: given["setup"] == "entropy"
+    "only with setup=entropy, which is not the default", lambda given: given["setup"] == "entropy"
 )
 
 

@@ -20,6 +20,8 @@ does not solve them.
 LIMITATIONS = [
     "The methods were written from their update rules, not from the papers' full texts. Each "
     "file under baselines/ says which of its rules are reconstructed and which defaults are ours.",
+    "FBi-PG has the momentum that a third party quotes from its paper. The code of Boţ et al. has "
+    "another, and its iterates differ from ours by up to 6% on a small test problem.",
     "Tuning uses a small grid over ranges that we chose. More trials could move the ranking.",
     "A run is judged at its sampled iterations, which lie 5% apart. It counts as solved from the "
     "first that passes, even if a later one does not. A run that diverges, breaks or leaves the "
