@@ -20,4 +20,4 @@ def tabulate(material: Material) -> Table:
     outcomes = material.outcomes("comparison")
     rows = [finals.row(each) for each in outcomes]
     accuracy = {"test_accuracy": ".4f"} if any("test_accuracy" in row for row in rows) else {}
-    return Table(finals.COLUMNS | accuracy, rows, caveats(outcomes))
+    return finals.table(rows, caveats(outcomes), accuracy)

@@ -1,8 +1,10 @@
-"""The row that says where a run ended."""
+"""The table that says where runs ended."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paper_figures.material import Outcome
+from paper_figures.table import Table
 
 COLUMNS = {
     "problem": "",
@@ -15,6 +17,20 @@ COLUMNS = {
     "seconds": ".2f",
     "excess": ".2e",
 }
+BRACKET = (
+    "The excess over the frontier is known to lie between excess and excess_upper. "
+    "Where it may be 0, < gives its upper end."
+)
+
+
+def table(
+    rows: Sequence[Mapping[str, Any]],
+    notes: Sequence[str],
+    further: Mapping[str, str] | None = None,
+) -> Table:
+    # The upper end comes last, so that every other column keeps its place in the CSV.
+    columns = {**COLUMNS, **(further or {}), "excess_upper": COLUMNS["excess"]}
+    return Table(columns, rows, [BRACKET, *notes], keys=2, brackets={"excess": "excess_upper"})
 
 
 def row(outcome: Outcome) -> dict[str, Any]:
@@ -29,6 +45,6 @@ def row(outcome: Outcome) -> dict[str, Any]:
         cells |= {name: float(value) for name, value in outcome.final.items() if name not in cells}
         calls = cells["inner_calls"]
         cells["inner_calls"] = int(calls) if calls.is_integer() else calls
-        cells["excess"] = outcome.excess
+        cells["excess"], cells["excess_upper"] = outcome.excess, outcome.excess_upper
         cells["iterations"] = int(cells["iteration"])
     return cells

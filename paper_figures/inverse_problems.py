@@ -1,8 +1,8 @@
 """Where each method ends on the inverse problems.
 
 Values are those of the reported point. Oracle calls include companions and line searches.
-The excess is the outer value less the frontier's upper bound at the same inner gap. It is 0
-for a point inside the frontier's bracket, which is 0.1% wide on the ball and 1% elsewhere.
+The excess is the outer value less the frontier, the least outer value at the same inner gap.
+The frontier is known within a bracket, which is 0.1% wide on the ball and 1% elsewhere.
 """
 
 from paper_figures import finals
@@ -12,4 +12,4 @@ from paper_figures.table import Table
 
 def tabulate(material: Material) -> Table:
     outcomes = material.outcomes("inverse")
-    return Table(finals.COLUMNS, [finals.row(each) for each in outcomes], caveats(outcomes))
+    return finals.table([finals.row(each) for each in outcomes], caveats(outcomes))

@@ -75,6 +75,11 @@ class Outcome:
         return least if bounded else math.nan
 
     @property
+    def excess_upper(self) -> float:
+        """Of the final point over the frontier's lower bound. The true excess is at most this."""
+        return self.reference.excess(self.final["inner"], self.final["outer"]).upper
+
+    @property
     def caveat(self) -> str:
         """What a reader must know about this problem's gaps, if anything."""
         lower, upper = self.reference.inner

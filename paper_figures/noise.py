@@ -11,7 +11,7 @@ from paper_figures import finals
 from paper_figures.material import Material, Outcome, caveats
 from paper_figures.table import Table
 
-QUANTITIES = {"inner_gap": ".2e", "outer": ".5g", "excess": ".2e"}
+QUANTITIES = {"inner_gap": ".2e", "outer": ".5g", "excess": ".2e", "excess_upper": ".2e"}
 STATISTICS: dict[str, Any] = {"median": np.median, "min": np.min, "max": np.max}
 
 
@@ -26,7 +26,9 @@ def tabulate(material: Material) -> Table:
     problems = list(dict.fromkeys(problem for problem, _ in groups))
     keys = sorted(groups, key=lambda key: (problems.index(key[0]), -key[1]))
     rows = [_row(seeds) for key in keys for seeds in groups[key].values()]
-    return Table(columns, rows, caveats(outcomes))
+    # Each statistic rises with its arguments, so those of the two ends bracket the true one.
+    brackets = {f"excess_{s}": f"excess_upper_{s}" for s in STATISTICS}
+    return Table(columns, rows, [finals.BRACKET, *caveats(outcomes)], keys=3, brackets=brackets)
 
 
 def _row(seeds: list[Outcome]) -> dict[str, Any]:

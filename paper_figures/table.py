@@ -3,15 +3,13 @@
 import csv
 import io
 import math
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import Any
 
 from bilevel.support.atomic import write_text
-from paper_figures import escaping
-
-WRAP = 32  # In LaTeX, a column with longer text than this wraps.
+from paper_figures import escaping, typesetting
 
 
 @dataclass(frozen=True)
@@ -20,10 +18,12 @@ class Table:
     rows: Sequence[Mapping[str, Any]]  # A missing cell is empty. A true "failed" marks the row.
     notes: Sequence[str] = ()
     symbols: Mapping[str, str] = field(default_factory=dict)  # Headers for LaTeX.
+    keys: int = 1  # The first columns, which say whose row it is.
+    # A column of lower ends, with the column of their upper ends.
+    brackets: Mapping[str, str] = field(default_factory=dict)
 
     def cells(self, row: Mapping[str, Any]) -> list[str]:
-        values = ((row.get(name), spec) for name, spec in self.columns.items())
-        return ["" if _missing(value) else format(value, spec) for value, spec in values]
+        return [self._cell(row, name) for name in self.columns]
 
     def save(self, stem: str) -> None:
         for kind, text in ("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex()):
@@ -37,53 +37,43 @@ class Table:
         return buffer.getvalue()
 
     def markdown(self) -> str:
+        def written(row: Mapping[str, Any], name: str) -> str:
+            cell = self._cell(row, name)
+            if self.columns[name] or not cell:
+                return cell
+            return ("**{}**" if row.get("failed") else "{}").format(escaping.markdown(cell))
+
         header = list(map(escaping.markdown, self.columns))
         rule = ["---:" if spec else ":---" for spec in self.columns.values()]
-        body = self._body(escaping.markdown, str, "**{}**")
+        body = [[written(row, name) for name in self.columns] for row in self.rows]
         lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
         return "\n".join([*lines, *(f"\n{escaping.markdown(note)}" for note in self.notes), ""])
 
     def latex(self) -> str:
-        header = [self.symbols.get(name) or escaping.latex(name) for name in self.columns]
-        body = self._body(escaping.latex, _latex_number, r"\textbf{{{}}}")
-        span = rf"\multicolumn{{{len(header)}}}{{p{{0.9\linewidth}}}}"
-        lines = [
-            r"% Needs \usepackage{booktabs}.",
-            rf"\begin{{tabular}}{{{self._alignment()}}}",
-            r"\toprule",
-            " & ".join(header) + r" \\",
-            r"\midrule",
-            *(" & ".join(line) + r" \\" for line in body),
-            r"\bottomrule",
-            *(rf"{span}{{{escaping.latex(note)}}} \\" for note in self.notes),
-            r"\end{tabular}",
+        failed = [bool(row.get("failed")) for row in self.rows]
+        columns = [
+            typesetting.Column(
+                name=name,
+                symbol=self.symbols.get(name, ""),
+                numeric=bool(spec),
+                cells=[self._cell(row, name) for row in self.rows],
+                bold=failed,
+            )
+            for name, spec in self.columns.items()
         ]
-        return "\n".join([*lines, ""])
+        return typesetting.typeset(columns, self.keys, self.notes)
 
-    def _body(
-        self, text: Callable[[str], str], number: Callable[[str], str], bold: str
-    ) -> list[list[str]]:
-        def written(cell: str, spec: str, marked: bool) -> str:
-            if spec or not cell:
-                return number(cell)
-            return bold.format(text(cell)) if marked else text(cell)
-
-        specs = self.columns.values()
-        return [
-            [
-                written(*pair, bool(row.get("failed")))
-                for pair in zip(self.cells(row), specs, strict=True)
-            ]
-            for row in self.rows
-        ]
-
-    def _alignment(self) -> str:
-        lines = [list(self.columns), *map(self.cells, self.rows)]
-        wraps = [max(map(len, column)) > WRAP for column in zip(*lines, strict=True)]
-        room = max(0.92 - 0.1 * wraps.count(False), 0.2)  # What the narrow columns leave.
-        paragraph = rf"p{{{room / max(sum(wraps), 1):.2f}\linewidth}}"
-        specs = zip(self.columns.values(), wraps, strict=True)
-        return "".join("r" if spec else paragraph if wrap else "l" for spec, wrap in specs)
+    def _cell(self, row: Mapping[str, Any], name: str) -> str:
+        value, spec = row.get(name), self.columns[name]
+        if name in self.brackets and (_missing(value) or value == 0):  # 0 would read as exact.
+            upper = self._cell(row, self.brackets[name])
+            return upper and f"< {upper}"
+        if value is None or _missing(value):
+            return ""
+        if name in self.brackets.values():  # Rounded upwards, it is still a bound.
+            with localcontext(rounding=ROUND_CEILING):
+                value = float(format(Decimal(str(value)), spec))
+        return format(value, spec)
 
 
 def _missing(value: Any) -> bool:
@@ -94,8 +84,3 @@ def _exact(value: Any) -> Any:
     if isinstance(value, str):
         return escaping.spreadsheet(value)
     return "" if _missing(value) else value
-
-
-def _latex_number(cell: str) -> str:
-    power = re.sub(r"e([-+]\d+)", lambda found: rf"{{\cdot}}10^{{{int(found[1])}}}", cell)
-    return "$" + power.replace("inf", r"\infty").replace("%", r"\%") + "$" if cell else ""

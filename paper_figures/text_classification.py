@@ -24,5 +24,5 @@ def tabulate(material: Material) -> Table:
         f"{e.name} on {e.problem}" for e in outcomes if e.usable and not e.record["qualifier"]
     ]
     notes = [f"Not tuned: {', '.join(untuned)}."] if untuned else []
-    columns = finals.COLUMNS | {"test_accuracy": ".4f", "negligible_weights": ".3f"}
-    return Table(columns, rows, [*notes, *caveats(outcomes)])
+    further = {"test_accuracy": ".4f", "negligible_weights": ".3f"}
+    return finals.table(rows, [*notes, *caveats(outcomes)], further)

@@ -35,7 +35,7 @@ def tabulate(material: Material) -> Table:
             for (tuned, tolerance, method), runs in groups
         ]
         table += sorted(rows, key=_order)
-    return Table(COLUMNS, table, scores.notes)
+    return Table(COLUMNS, table, scores.notes, keys=4)
 
 
 def _standing(rows: pd.DataFrame) -> dict[str, Any]:

@@ -13,4 +13,4 @@ def tabulate(material: Material) -> Table:
         tuning = json.loads(Path(record["folder"], "tuning.json").read_text(encoding="utf-8"))
         if chosen := ", ".join(f"{name}={value:g}" for name, value in tuning["chosen"].items()):
             rows.append({"problem": record["problem"], "method": record["name"], "tuned": chosen})
-    return Table({"problem": "", "method": "", "tuned": ""}, rows)
+    return Table({"problem": "", "method": "", "tuned": ""}, rows, keys=2)

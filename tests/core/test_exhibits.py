@@ -1,0 +1,33 @@
+"""What the tables say of a run."""
+
+import numpy as np
+import pytest
+
+import bilevel
+from bilevel.running.runs import Run
+from paper_figures import noise
+from paper_figures.material import Outcome
+
+
+class Stored:
+    def __init__(self, outcomes):
+        self.outcomes = lambda experiment: outcomes
+
+
+@pytest.mark.parametrize("height", [0.0, 0.5])
+def test_the_two_ends_of_the_excess_hold_the_true_one(height):
+    # On this problem the frontier is the points (t, t, 0), so the excess is height²/2.
+    problem = bilevel.Problem(bilevel.LeastSquares([[1, 1, 0]], [2]), bilevel.SquaredNorm())
+
+    @bilevel.method()
+    def stay(problem):
+        while True:
+            yield np.array([0.7, 0.7, height])
+
+    record = {"problem": "line", "name": "stay", "entry": {"noise": 0.1}}
+    run = Run.of(bilevel.solve(problem, stay, iterations=2))
+    table = noise.tabulate(Stored([Outcome(record, "", 0, run, bilevel.certify(problem))]))
+    [row] = table.rows
+    assert row["excess_max"] <= height**2 / 2 < row["excess_upper_max"] < height**2 / 2 + 0.01
+    shown = dict(zip(table.columns, table.cells(row), strict=True))
+    assert shown["excess_median"].startswith("< ") == (height == 0)
