@@ -14,8 +14,8 @@ from bilevel import (
     Positive,
     Problem,
     Step,
+    composite_inner,
     composite_outer,
-    differentiable_inner,
     growing,
     log_grid,
     method,
@@ -26,6 +26,10 @@ from bilevel import (
 ACCEPTED = 0.98  # The greatest product of a step and the curvature along it.
 LONGEST_STEP = 1e6
 
+gradient_plus_prox = Need(
+    "a differentiable inner function, or a smooth one plus a term with an exact prox",
+    lambda p: p.inner.differentiable or composite_inner.holds(p),
+)
 gradient_or_prox = Need(
     "an outer function that is differentiable, or has an exact prox on the domain",
     lambda p: p.outer.differentiable or composite_outer.holds(p),
@@ -34,7 +38,7 @@ gradient_or_prox = Need(
 
 @method(
     label="adaBiM",
-    needs=[differentiable_inner, gradient_or_prox],
+    needs=[gradient_plus_prox, gradient_or_prox],
     tune={"weight": log_grid(1e-5, 1e3)},
 )
 def adabim(problem: Problem, *, weight: Positive = 1.0) -> Iterator[Step]:
@@ -42,16 +46,16 @@ def adabim(problem: Problem, *, weight: Positive = 1.0) -> Iterator[Step]:
 
     σ_k falls like σ_0/k, and σ_0 is `weight` times the natural weight.
     """
-    inner, composite, x = problem.inner, Composite(problem), problem.start
+    composite, x = Composite(problem), problem.start
     first = sigma = weight * natural_weight(problem)
     trial = step = natural_step(problem, sigma)
-    inner_slope, outer_slope, fade = inner.gradient(x), composite.gradient(x), 1.0
+    inner_slope, outer_slope, fade = composite.inner_gradient(x), composite.gradient(x), 1.0
     for k in count(1):
         previous_step, direction = step, inner_slope + sigma * outer_slope
         for curvature in growing(1 / trial, 2):
             step = 1 / curvature
-            z = composite.prox(x - step * direction, step * sigma)
-            new_inner, new_outer = inner.gradient(z), composite.gradient(z)
+            z = composite.prox(x - step * direction, step * sigma, step)
+            new_inner, new_outer = composite.inner_gradient(z), composite.gradient(z)
             move, change = z - x, new_inner + sigma * new_outer - direction
             square, bend = move.dot(move), step * change.dot(move)
             if k == 1 or bend <= ACCEPTED * square:

@@ -13,21 +13,22 @@ from typing import Annotated
 
 from bilevel import (
     Between,
+    Composite,
     Positive,
     Problem,
     Vector,
+    composite_inner,
     log_grid,
     method,
     natural_step,
     natural_weight,
-    smooth_inner,
 )
 
 
 @method(
     label="Bi-SG",
     rates="sublinear inner and outer; k^(-0.95) inner (unchecked)",
-    needs=[smooth_inner],
+    needs=[composite_inner],
     tune={"step": log_grid(1e-6, 1e2, unit=lambda p: natural_step(p) * natural_weight(p))},
 )
 def bi_sg(
@@ -36,16 +37,16 @@ def bi_sg(
     step: Positive | None = None,
     decay: Annotated[float, Between(0.5, 1)] = 0.95,
 ) -> Iterator[Vector]:
-    """Alternate a projected gradient step on η with a step of c(k + 1)^(−a) on φ.
+    """Alternate a proximal gradient step on η with a step of c(k + 1)^(−a) on φ.
 
     c is `step`, by default min(1, 1/L_f), and a is `decay`.
     """
-    inner, outer, x = problem.inner, problem.outer, problem.start
+    composite, outer, x = Composite(problem), problem.outer, problem.start
     smooth = outer.smoothness < math.inf
     first_step = step or (1 / max(1.0, outer.smoothness) if smooth else 1.0)
     by_prox = outer.has_prox and not smooth
     for k in count(1):
-        y = problem.domain.project(x - inner.gradient(x) / inner.smoothness)
+        y = composite.inner_step(x)
         length = first_step * k**-decay
         x = outer.prox(y, length) if by_prox else y - length * outer.gradient(y)
         yield y

@@ -14,18 +14,18 @@ from bilevel import (
     Positive,
     Problem,
     Vector,
+    composite_inner,
     composite_outer,
     log_grid,
     method,
     natural_weight,
-    smooth_inner,
 )
 
 
 @method(
     label="Fast diagonal",
     rates="k^(-1.9) inner (unchecked)",
-    needs=[smooth_inner, composite_outer],
+    needs=[composite_inner, composite_outer],
     tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
 )
 def fast_diagonal(
@@ -36,7 +36,7 @@ def fast_diagonal(
     c is `weight` times the natural weight, and δ is `decay`.
     """
     composite, factor = Composite(problem), weight * natural_weight(problem)
-    step = 0.95 / (problem.inner.smoothness + factor * 2**-decay * composite.smoothness)
+    step = 0.95 / (composite.inner_smoothness + factor * 2**-decay * composite.smoothness)
     x = previous = problem.start
     for k in count():
         y = x + (1 - 4 / (k + 2)) * (x - previous)

@@ -16,18 +16,18 @@ from bilevel import (
     Positive,
     Problem,
     Vector,
+    composite_inner,
     composite_outer,
     log_grid,
     method,
     natural_weight,
-    smooth_inner,
 )
 
 
 @method(
     label="FBi-PG",
     rates="1/k² inner in the abstract; k^(-1.5) at our default (unchecked)",
-    needs=[smooth_inner, composite_outer],
+    needs=[composite_inner, composite_outer],
     tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
 )
 def fbi_pg(
@@ -42,7 +42,7 @@ def fbi_pg(
     c is `weight` times the natural weight, γ is `decay` and a is `shift`.
     """
     composite, factor = Composite(problem), weight * natural_weight(problem)
-    step = 1 / (problem.inner.smoothness + factor * composite.smoothness)
+    step = 1 / (composite.inner_smoothness + factor * composite.smoothness)
     x = previous = problem.start
     for k in count():
         y = x + (k - 1) / (k + shift) * (x - previous)

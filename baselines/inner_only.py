@@ -9,15 +9,16 @@ from collections.abc import Iterator
 from itertools import count
 
 from bilevel import (
+    Composite,
     Positive,
     Problem,
     Step,
     Vector,
+    composite_inner,
     log_grid,
     method,
     momenta,
     natural_step,
-    smooth_inner,
 )
 
 
@@ -27,15 +28,18 @@ from bilevel import (
     tune={"scale": log_grid(1e-2, 1e2)},
 )
 def inner_only(problem: Problem, *, scale: Positive = 1.0) -> Iterator[Vector | Step]:
-    """FISTA on a smooth η, and averaged subgradient steps on any other.
+    """FISTA on an η that is smooth or smooth plus prox, and else averaged subgradient steps.
 
     The first step is `scale` times the natural step.
     """
     inner, project, step = problem.inner, problem.domain.project, scale * natural_step(problem)
     x = y = problem.start
-    if smooth_inner.holds(problem):
+    if composite_inner.holds(problem):
+        composite = Composite(problem)
+        if inner.smoothness == math.inf:  # The natural step would be that of subgradients.
+            step = scale / composite.inner_smoothness
         for momentum in momenta():
-            previous, x = x, project(y - step * inner.gradient(y))
+            previous, x = x, composite.prox(y - step * composite.inner_gradient(y), 0.0, step)
             y = x + momentum * (x - previous)
             yield x
     else:

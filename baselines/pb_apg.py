@@ -14,11 +14,11 @@ from bilevel import (
     Positive,
     Problem,
     Vector,
+    composite_inner,
     composite_outer,
     log_grid,
     method,
     natural_weight,
-    smooth_inner,
 )
 
 STAGES = 5
@@ -29,7 +29,7 @@ GROWTH = 20
     label="PB-APG",
     rates="an (ε, ε^β) solution in √(L_f/ε) + √(L_g/ε^max(α, β)) steps, "
     "under an error bound of order α",
-    needs=[smooth_inner, composite_outer],
+    needs=[composite_inner, composite_outer],
     tune={"penalty": log_grid(1e2, 1e10, unit=lambda p: 1 / natural_weight(p))},
     calls_per_iteration=1,
 )
@@ -50,7 +50,7 @@ def pb_apg(problem: Problem, *, horizon: int, penalty: Positive = 1e5) -> Iterat
 def _greedy_fista(problem: Problem, x: Vector, weight: float, tolerance: float) -> Iterator[Vector]:
     """Long steps on η + weight·φ with full momentum, which is dropped when it points uphill."""
     composite = Composite(problem)
-    safe_step = 1 / (problem.inner.smoothness + weight * composite.smoothness)
+    safe_step = 1 / (composite.inner_smoothness + weight * composite.smoothness)
     y, step, first_length, length = x, 1.3 * safe_step, 0.0, math.inf
     while length >= tolerance:
         previous, x = x, composite.step(y, weight, step)

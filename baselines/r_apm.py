@@ -11,19 +11,19 @@ from bilevel import (
     Positive,
     Problem,
     Vector,
+    composite_inner,
     composite_outer,
     log_grid,
     method,
     momenta,
     natural_weight,
-    smooth_inner,
 )
 
 
 @method(
     label="R-APM",
     rates="1/T inner and outer (unchecked)",
-    needs=[smooth_inner, composite_outer],
+    needs=[composite_inner, composite_outer],
     tune={"weight": log_grid(1e-5, 1e3)},
     calls_per_iteration=1,
 )
@@ -31,7 +31,7 @@ def r_apm(problem: Problem, *, horizon: int, weight: Positive = 1.0) -> Iterator
     """FISTA on η + sφ, with the fixed s = c/(T + 1). c is `weight` times the natural weight."""
     composite = Composite(problem)
     regularisation = weight * natural_weight(problem) / (horizon + 1)
-    step = 1 / (problem.inner.smoothness + regularisation * composite.smoothness)
+    step = 1 / (composite.inner_smoothness + regularisation * composite.smoothness)
     x = y = problem.start
     for momentum in momenta():
         previous, x = x, composite.step(y, regularisation, step)

@@ -65,7 +65,7 @@ def _commit(name: str) -> str:
 
 def _rows(commit: str, since: float) -> Iterator[Row]:
     """The benchmarks that this invocation ran on the commit. Older results do not count."""
-    from asv.results import Results  # type: ignore[import-untyped]
+    from asv.results import Results
 
     for file in RESULTS.glob(f"*/{commit[:8]}-*.json"):
         stored = Results.load(str(file))
@@ -90,9 +90,9 @@ def _compare(command: tuple[str, ...], before: list[Row], after: list[Row]) -> b
 
     `asv compare` would not do: it mixes in older results, and its status is always 0.
     """
-    from asv.commands import make_argparser  # type: ignore[import-untyped]
-    from asv.commands.compare import Compare  # type: ignore[import-untyped]
-    from asv.config import Config  # type: ignore[import-untyped]
+    from asv.commands import make_argparser
+    from asv.commands.compare import Compare
+    from asv.config import Config
 
     parser, _ = make_argparser()
     given = parser.parse_args(command)

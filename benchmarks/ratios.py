@@ -2,40 +2,22 @@
 
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
 from benchmarks.textbook import inlined, textbook
+from benchmarks.timing import Row, fastest
 from bilevel import Ball, LeastSquares, Problem, Quadratic, Vector, regtools
 
 SPEEDUPS = {"foxgood": 20, "baart": 25, "phillips": 8}
 T = 10_000
 GAMMA = 1e-8  # Stable on all three problems. The time of an iteration does not depend on it.
-ROUNDS = 7
-
-
-class Row(NamedTuple):
-    work: str
-    measured: str
-    target: str = ""
-    met: bool | None = None
-
-
-def fastest(*contestants: Callable[[], object]) -> list[float]:
-    """The least time of each. They take turns, so that a noisy spell hits all alike."""
-    times = np.empty((ROUNDS, len(contestants)))
-    for turn, index in np.ndindex(times.shape):
-        start = perf_counter()
-        contestants[index]()
-        times[turn, index] = perf_counter() - start
-    return [float(least) for least in times.min(axis=0)]
 
 
 def solved(problem: Problem, iterations: int) -> Vector:

@@ -2,19 +2,31 @@
 
 from bilevel import online, regtools
 from bilevel.catalog import load_problem
-from bilevel.model.domains import Ball, Box, L1Ball, NonNegative, Reals, Simplex
+from bilevel.model.domains import (
+    Ball,
+    Box,
+    ConvexSet,
+    L1Ball,
+    NonNegative,
+    NuclearBall,
+    Reals,
+    Simplex,
+)
 from bilevel.model.functions import (
     L1,
     ElasticNet,
     Function,
     Hinge,
+    Huber,
     LeastSquares,
+    Linear,
     Logistic,
     Quadratic,
     SquaredNorm,
+    TotalVariation,
 )
 from bilevel.model.problem import Problem
-from bilevel.reference import Reference, certify
+from bilevel.reference import Reference, Solution, certify, minimize
 from bilevel.running.driver import solve
 from bilevel.running.registry import methods
 from bilevel.running.result import Result, Status
@@ -23,6 +35,7 @@ from bilevel.support.arrays import Vector
 from bilevel.support.errors import InputError, NotApplicable
 from bilevel.toolkit.composite import (
     Composite,
+    composite_inner,
     composite_outer,
     momenta,
     natural_weight,
@@ -48,17 +61,21 @@ __all__ = [
     "Between",
     "Box",
     "Composite",
+    "ConvexSet",
     "ElasticNet",
     "Function",
     "Hinge",
+    "Huber",
     "InputError",
     "L1Ball",
     "LeastSquares",
+    "Linear",
     "Logistic",
     "Method",
     "Need",
     "NonNegative",
     "NotApplicable",
+    "NuclearBall",
     "Positive",
     "Problem",
     "Quadratic",
@@ -66,12 +83,15 @@ __all__ = [
     "Reference",
     "Result",
     "Simplex",
+    "Solution",
     "SquaredNorm",
     "Status",
     "Step",
+    "TotalVariation",
     "Vector",
     "bounded_domain",
     "certify",
+    "composite_inner",
     "composite_outer",
     "differentiable_inner",
     "differentiable_outer",
@@ -81,6 +101,7 @@ __all__ = [
     "log_grid",
     "method",
     "methods",
+    "minimize",
     "momenta",
     "natural_step",
     "natural_weight",

@@ -255,3 +255,103 @@ imdb-small-logistic:
   outer: "elastic_net:1,0.1"
   domain: "ball:250"
   start: "random:50"
+
+# The field's problems at real size. docs/solving.md says whose experiments each form follows.
+# The data and all numbers here are our choice. Each start is away from zero.
+sparse-separation:
+  description: Logistic loss on 5,456 cubic features of 455 cases, least l1 norm
+  generator: cubic_cancer
+  inner: logistic
+  outer: l1
+  domain: "ball:20"
+  start: "random:2"
+mnist-validation:
+  description: The exact fit of 300 digits that does best on 700 others
+  generator: mnist
+  n: 300
+  options: {held_out: 700}
+  outer: validation
+  domain: "l1ball:500"
+  start: "random:5"
+mnist-classifier:
+  description: Logistic loss on 1,000 threes and eights, with an intercept, least norm
+  generator: mnist
+  n: 1000
+  options: {classes: [3, 8]}
+  inner: logistic
+  domain: "l1ball:50"
+  start: "random:2"
+mnist-collinear:
+  description: Regression on 2,000 digits with 400 columns that mix others, least elastic net
+  generator: mnist
+  n: 2000
+  options: {mixtures: 400}
+  outer: "elastic_net:1,0.02"
+  start: "random:5"
+basis-pursuit:
+  description: 400 consistent equations in 4,000 unknowns, of which 100 are not zero
+  generator: sparse_signal
+  outer: l1
+  start: "random:10"
+basis-pursuit-inconsistent:
+  description: 800 inconsistent equations of rank 400 in 4,000 unknowns, least l1 norm
+  generator: sparse_signal
+  options: {rows: 800, rank: 400}
+  noise: 0.01
+  outer: l1
+  start: "random:10"
+tomography:
+  description: A phantom of 128 x 128 pixels from 20 views, least total variation
+  generator: tomography
+  outer: total_variation
+  domain: "box:0,1"
+  start: "random:30"
+tomography-outliers:
+  description: The same with 1% of the rays wrong, fitted by absolute errors
+  generator: tomography
+  options: {outliers: 0.01}
+  inner: absolute_error
+  outer: total_variation
+  domain: "box:0,1"
+  start: "random:30"
+inpainting:
+  description: A photograph of 256 x 256 pixels from half of them, sparsest in cosines
+  generator: photograph
+  outer: dct_l1 + 0.01*squared_norm
+  domain: "box:0,1"
+  start: "random:100"
+reviews-l1:
+  description: Hinge loss on 3,000 reviews, least l1 norm on a box
+  generator: imdb
+  n: 3000
+  inner: hinge
+  outer: l1
+  domain: "box:-20,20"
+  start: "random:50"
+reviews-elastic:
+  description: Hinge loss on 3,000 reviews, least elastic net
+  generator: imdb
+  n: 3000
+  inner: hinge
+  outer: "elastic_net:1,0.1"
+  domain: "ball:250"
+  start: "random:50"
+reviews-norm:
+  description: Hinge loss on 3,000 reviews, least norm
+  generator: imdb
+  n: 3000
+  inner: hinge
+  start: "random:50"
+digits-lasso:
+  description: A lasso on 500 digits with repeated columns, least weighted norm
+  generator: digits
+  inner: least_squares + l1
+  outer: weighted_norm
+  domain: "ball:30"
+  start: "random:5"
+matrix-completion:
+  description: A 300 x 200 matrix of rank 5 from a fifth of its entries, least variance in columns
+  generator: low_rank_matrix
+  outer: column_variance
+  domain: "nuclear_ball:300,200,1200"
+  start: "random:50"

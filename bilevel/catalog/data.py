@@ -9,17 +9,19 @@ from scipy import sparse
 
 from bilevel.catalog import generators
 from bilevel.catalog.dataset import Dataset
-from bilevel.catalog.parts import CLASSIFICATION
+from bilevel.catalog.parts import names
+from bilevel.catalog.vocabulary import CLASSIFICATION
 from bilevel.support.arrays import as_vector
 from bilevel.support.errors import InputError
 
 
 def dataset_of(entry: Mapping[str, Any]) -> Dataset:
     dataset = generators.generate(entry) if "generator" in entry else _read(entry)
-    if "Q" in entry:
-        from bilevel.readers import read_matrix
+    for key in entry.keys() & {"Q", "D", "c"}:
+        from bilevel.readers import read_matrix, read_vector
 
-        dataset = replace(dataset, Q=read_matrix(entry["Q"]))
+        array: Any = (read_vector if key == "c" else read_matrix)(entry[key])
+        dataset = replace(dataset, **{key: array})
     if entry.get("noise") and dataset.b is not None:
         noise = np.random.default_rng(entry["seed"]).standard_normal(len(dataset.b))
         dataset = replace(dataset, b=dataset.b + entry["noise"] * noise)
@@ -32,7 +34,7 @@ def _read(entry: Mapping[str, Any]) -> Dataset:
     from bilevel.catalog import features
     from bilevel.readers import Roles, read_columns, read_matrix, read_vector
 
-    labels = entry["inner"] in CLASSIFICATION
+    labels = bool((names(entry["inner"]) | names(entry["outer"])) & CLASSIFICATION)
     if "file" in entry:
         roles = Roles(entry.get("target"), entry.get("ignore", ()), entry.get("categorical", ()))
         dataset = features.encoded(read_columns(entry["file"], roles, labels))

@@ -25,9 +25,14 @@ class Dataset:
     test_A: Any = None
     test_b: Vector | None = None
     anchor: Vector | None = None  # For the outer function `distance`.
+    c: Vector | None = None  # For the function `linear`.
+    D: Any = None  # For the function `transformed_l1`.
+    shape: Sequence[int] = ()  # Of x, if it is an image or a matrix.
+    structure: bool = True  # Whether a dense A may be searched for structure.
     names: Sequence[str] = ()  # Of A's columns, where a table gives them.
 
 
+PLAIN = ("names", "shape", "structure")  # The fields that are no arrays.
 # The attributes from which each structured operator can be built again, in order.
 PARTS: dict[type, tuple[str, ...]] = {
     Dense: ("matrix",),
@@ -41,10 +46,10 @@ def save_instance(path: str | Path, entry: dict[str, Any], dataset: Dataset) -> 
     arrays: dict[str, Any] = {}
     kinds = {}
     for field in fields(dataset):
-        if field.name != "names" and (value := getattr(dataset, field.name)) is not None:
+        if field.name not in PLAIN and (value := getattr(dataset, field.name)) is not None:
             kinds[field.name], parts = _taken_apart(value)
             arrays |= {f"{field.name}.{index}": part for index, part in enumerate(parts)}
-    header = {"entry": entry, "kinds": kinds, "names": dataset.names}
+    header = {"entry": entry, "kinds": kinds, **{key: getattr(dataset, key) for key in PLAIN}}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
 
@@ -56,7 +61,9 @@ def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
             name: _put_together(kind, [file[key] for key in file if key.startswith(f"{name}.")])
             for name, kind in header["kinds"].items()
         }
-    return header["entry"], Dataset(**values, names=header.get("names", ()))
+    return header["entry"], Dataset(
+        **values, **{key: header[key] for key in PLAIN if key in header}
+    )
 
 
 def _taken_apart(value: Any) -> tuple[str, list[Any]]:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bilevel.catalog import generators, parts
+from bilevel.catalog.vocabulary import CLASSIFICATION, REGRESSION
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.project import ROOT
 from bilevel.support.schemas import read_yaml, validate
@@ -16,11 +17,10 @@ Entry: TypeAlias = dict[str, Any]
 
 CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
-FILE_KEYS = ("file", "A", "b", "Q")
+FILE_KEYS = ("file", "A", "b", "Q", "D", "c")
 COLUMN_LISTS = ("ignore", "categorical")
 OWNERS = {"n": "generator", "options": "generator", "b": "A"}
 OWNERS |= dict.fromkeys(("target", *COLUMN_LISTS), "file")
-INNERS = ("least_squares", "hinge", "logistic", "quadratic")
 DEFAULTS = {
     "inner": "least_squares",
     "outer": "squared_norm",
@@ -95,17 +95,22 @@ def _check(entry: Entry) -> None:
     for key in FILE_KEYS:
         if key in entry and not Path(entry[key]).is_file():
             raise InputError(f"{key}: there is no file {entry[key]}")
-    if entry["inner"] not in INNERS:
-        raise unknown("inner function", entry["inner"], INNERS)
-    if entry.get("noise") and entry["inner"] != "least_squares":
-        raise InputError("noise is added to b, so it needs the inner function least_squares")
-    if entry.get("test_share") and entry["inner"] not in parts.CLASSIFICATION:
-        raise InputError("test_share needs the inner function hinge or logistic")
-    if entry.get("intercept") and ("generator" in entry or entry["inner"] == "quadratic"):
+    for level in "inner", "outer":
+        parts.function(level, entry[level])
+    inner, outer = parts.names(entry["inner"]), parts.names(entry["outer"])
+    if entry.get("noise") and not inner & REGRESSION:
+        raise InputError("noise is added to b, so it needs an inner function such as least_squares")
+    if entry.get("test_share") and not (inner & CLASSIFICATION or "validation" in inner | outer):
+        raise InputError(
+            "test_share needs the inner function hinge or logistic, or the outer validation"
+        )
+    if entry.get("intercept") and ("generator" in entry or "quadratic" in inner):
         raise InputError("intercept needs data from a file, and a loss as the inner function")
-    if "Q" in entry and entry["outer"] != "quadratic":
+    if "Q" in entry and "quadratic" not in outer:
         raise InputError("Q has no meaning unless the outer function is quadratic")
-    parts.outer_function(entry["outer"])
+    for key, user in ("D", "transformed_l1"), ("c", "linear"):
+        if key in entry and user not in inner | outer:
+            raise InputError(f"{key} has no meaning without the function {user}")
     parts.domain(entry["domain"])
     parts.start(entry["start"])
 

@@ -1,81 +1,35 @@
-"""The names of functions, domains and starts, as entries and the command line spell them.
+"""Functions, domains and starts, as entries and the command line spell them.
 
-A name may carry numbers after a colon: `ball:20`, `elastic_net:1,0.1`.
+A name may carry numbers after a colon, as in `ball:20`. A function may be a sum of names with
+factors, as in `least_squares + 0.1*l1`. The text is only ever split, and never evaluated.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from bilevel.catalog.dataset import Dataset
-from bilevel.model.domains import Ball, Box, Domain, L1Ball, NonNegative, Reals, Simplex
-from bilevel.model.functions import (
-    L1,
-    ElasticNet,
-    Hinge,
-    LeastSquares,
-    Logistic,
-    Objective,
-    Quadratic,
-    SquaredNorm,
+from bilevel.catalog.vocabulary import FUNCTIONS, INNER_FUNCTIONS
+from bilevel.model.domains import (
+    Ball,
+    Box,
+    Domain,
+    L1Ball,
+    NonNegative,
+    NuclearBall,
+    Reals,
+    Simplex,
 )
-from bilevel.regtools.differences import get_l
+from bilevel.model.functions import Objective
+from bilevel.model.functions.calculus import added
 from bilevel.support.arrays import Vector, as_number, norm
 from bilevel.support.errors import InputError, unknown
 
 Part = TypeVar("Part")
-CLASSIFICATION = ("hinge", "logistic")
-
-
-def inner_function(text: str, dataset: Dataset, structure: bool) -> Objective:
-    A, b = dataset.A, dataset.b
-    if text == "quadratic":
-        return Quadratic(A, structure=structure)
-    if b is None:
-        raise InputError(f"the inner function {text} needs b")
-    if text == "least_squares":
-        return LeastSquares(A, b, structure=structure)
-    return Hinge(A, b) if text == "hinge" else Logistic(A, b)
-
-
-def _sobolev(dataset: Dataset) -> Objective:
-    """Q = DᵀD + I, with D the first difference."""
-    size = dataset.A.shape[1]
-    D = get_l(size, 1)
-    return Quadratic(D.T @ D + sparse.eye_array(size))
-
-
-def _quadratic(dataset: Dataset) -> Objective:
-    if dataset.Q is None:
-        raise InputError("the outer function quadratic needs Q")
-    return Quadratic(dataset.Q)
-
-
-def _weighted_norm(dataset: Dataset, spread: float = 10.0) -> Objective:
-    """Σ w_i x_i²/2, with weights that rise geometrically from 1 to `spread`."""
-    weights = np.geomspace(1, as_number("spread", spread, positive=True), dataset.A.shape[1])
-    return Quadratic(sparse.diags_array(weights))
-
-
-def _distance(dataset: Dataset) -> Objective:
-    """‖x − anchor‖²/2."""
-    if dataset.anchor is None:
-        raise InputError("the outer function distance needs a generator that gives an anchor")
-    return LeastSquares(sparse.eye_array(len(dataset.anchor)), dataset.anchor)
-
-
-OUTERS: dict[str, Callable[..., Objective]] = {
-    "squared_norm": lambda _: SquaredNorm(),
-    "l1": lambda _: L1(),
-    "elastic_net": lambda _, l1=1.0, l2=0.1: ElasticNet(l1, l2),
-    "sobolev": _sobolev,
-    "weighted_norm": _weighted_norm,
-    "quadratic": _quadratic,
-    "distance": _distance,
-}
+PLUS = re.compile(r"(?<![\d.][eE])(?<![:,])\+")  # But not the sign of a number or its exponent.
 DOMAINS: dict[str, Callable[..., Domain]] = {
     "reals": Reals,
     "orthant": NonNegative,
@@ -83,13 +37,39 @@ DOMAINS: dict[str, Callable[..., Domain]] = {
     "box": Box,
     "simplex": Simplex,
     "l1ball": L1Ball,
+    "nuclear_ball": lambda rows, columns, radius: NuclearBall((rows, columns), radius),
 }
 
 
-def outer_function(text: str) -> Callable[[Dataset], Objective]:
-    """Checks the text at once, so that a slip shows before any data is read."""
-    build, numbers = _parse("outer function", text, OUTERS, skip=1)
-    return lambda dataset: build(dataset, *numbers)
+def function(level: str, text: str) -> Callable[[Dataset], Objective]:
+    """Of the level "inner" or "outer". A slip in the text shows at once, before data is read."""
+    known = INNER_FUNCTIONS if level == "inner" else FUNCTIONS
+    terms = [
+        (factor, *_parse(f"{level} function", term, known, skip=1)) for factor, term in _terms(text)
+    ]
+
+    def build(dataset: Dataset) -> Objective:
+        built = [(factor, make(dataset, *numbers)) for factor, make, numbers in terms]
+        return added(*(each if factor == 1 else factor * each for factor, each in built))
+
+    return build
+
+
+def names(text: str) -> set[str]:
+    """Of the functions in a sum."""
+    return {term.partition(":")[0].strip() for _, term in _terms(text)}
+
+
+def _terms(text: str) -> list[tuple[float, str]]:
+    terms = []
+    for term in PLUS.split(text):
+        factor, _, name = term.rpartition("*")
+        try:
+            number = float(factor or 1)
+        except ValueError:
+            raise InputError(f"the term {term.strip()!r} must have the form NUMBER*NAME") from None
+        terms.append((as_number(f"the factor of {name.strip()}", number), name))
+    return terms
 
 
 def domain(text: str) -> Domain:

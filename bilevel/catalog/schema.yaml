@@ -16,6 +16,8 @@ properties:
   A: {type: string}
   b: {type: string}
   Q: {type: string}
+  D: {type: string}
+  c: {type: string}
 
   noise: {type: number, minimum: 0}
   seed: {type: integer, minimum: 0}

@@ -1,4 +1,5 @@
-"""The `bilevel` command. Exit status: 0 for success, 1 if a method failed, 2 for bad input."""
+"""The `bilevel` command. Exit status: 0 for success, 1 if a method failed or an answer is not
+certified, 2 for bad input."""
 
 import os
 import sys

@@ -20,9 +20,17 @@ def parser() -> ArgumentParser:
         added.set_defaults(handler=handler)
         return added
 
-    solve = command("solve", "solving:solve", "run one method on one problem")
-    solve.add_argument("--method", required=True, help="see `bilevel methods`")
+    purpose = "solve a problem with proved bounds, or run one method on it"
+    solve = command("solve", "solving:solve", purpose)
     _add_problem(solve)
+    for flag, purpose in (
+        ("--inner-tolerance", "the inner gap allowed, as a share of that at the start (1e-6)"),
+        ("--outer-tolerance", "the excess allowed, as a share of the outer value (1e-3)"),
+        ("--level", "for noisy data: the least outer value with the inner one at most this"),
+        ("--seconds", "stop after about so long"),
+    ):
+        solve.add_argument(flag, type=_number, metavar="X", help=purpose)
+    solve.add_argument("--method", help="run this one, with no guarantee; see `bilevel methods`")
     solve.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter of the method"
     )
@@ -30,7 +38,7 @@ def parser() -> ArgumentParser:
     solve.add_argument(
         "--output",
         metavar="FILE",
-        help="save the run (.parquet), the JSON object (.json), the trace (.csv) or x (.npy)",
+        help="save x (.npy), the JSON object (.json), or a method's run (.parquet) or trace (.csv)",
     )
 
     compare = command("compare", "comparing:compare", "run every method that applies to a problem")
@@ -54,10 +62,22 @@ def parser() -> ArgumentParser:
 def _add_problem(command: ArgumentParser) -> None:
     add = command.add_argument
     add("source", metavar="SOURCE", help="a catalog name, a YAML file or a data file")
-    add("--iterations", type=_number, default=DEFAULT_ITERATIONS, metavar="N", help="%(default)s")
-    add("--inner", help="least_squares (default), hinge or logistic")
-    add("--outer", help="squared_norm (default), l1, elastic_net[:L1,L2] or sobolev")
-    add("--domain", help="reals (default), orthant, ball:R, box:LOWER,UPPER, simplex or l1ball:R")
+    add("--iterations", type=_number, metavar="N", help=f"of a method ({DEFAULT_ITERATIONS})")
+    add(
+        "--inner",
+        help="least_squares (default), absolute_error, huber:DELTA, hinge or logistic, "
+        "or a sum such as 'least_squares + 0.1*l1'",
+    )
+    add(
+        "--outer",
+        help="squared_norm (default), l1, elastic_net[:L1,L2], sobolev, "
+        "total_variation[:ROWS,COLUMNS] or dct_l1[:ROWS,COLUMNS], or a sum",
+    )
+    add(
+        "--domain",
+        help="reals (default), orthant, ball:R, box:LOWER,UPPER, simplex, l1ball:R "
+        "or nuclear_ball:ROWS,COLUMNS,R",
+    )
     add("--target", help="the name or number of a table's target column (default: the last)")
     for flag, purpose in (
         ("--ignore", "columns to leave out, separated by commas"),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bilevel.cli.problems import requested
+from bilevel.cli.problems import iterations, requested
 from bilevel.reference import certify
 from bilevel.running.attempt import attempt
 from bilevel.support.atomic import write_text
@@ -19,6 +19,7 @@ PATIENCE = 60
 
 
 def compare(arguments: Namespace) -> int:
+    budget, records = {"iterations": iterations(arguments)}, []
     with threadpool_limits(1):
         name, entry, problem = requested(arguments)
         folder = Path(arguments.output or Path("results", "compare", slug(name)))
@@ -26,7 +27,6 @@ def compare(arguments: Namespace) -> int:
         methods = descriptions(PATIENCE)
         write_text(described, json.dumps(methods, indent=1))
         certify(problem).save(reference)
-    budget, records = {"iterations": arguments.iterations}, []
     facts = {"problem": name, "entry": entry, "seed": entry["seed"]}
     for method in methods:
         run = attempt(problem, method, {}, budget, PATIENCE, **facts)

@@ -8,9 +8,15 @@ from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.entries import COLUMN_LISTS, Entry, catalog, find_entry, resolve
 from bilevel.model.problem import Problem
+from bilevel.running.driver import DEFAULT_ITERATIONS
 from bilevel.support.arrays import as_count
 
 OPTIONS = ("inner", "outer", "domain", "target", "intercept")
+
+
+def iterations(arguments: Namespace) -> int:
+    given = arguments.iterations
+    return DEFAULT_ITERATIONS if given is None else as_count("--iterations", given)
 
 
 def requested(arguments: Namespace) -> tuple[str, Entry, Problem]:
@@ -20,7 +26,6 @@ def requested(arguments: Namespace) -> tuple[str, Entry, Problem]:
 
 
 def requested_data(arguments: Namespace) -> tuple[str, Entry, Dataset]:
-    as_count("--iterations", arguments.iterations)
     source, known, given = arguments.source, catalog(), vars(arguments)
     overrides = {key: given[key] for key in OPTIONS if given[key] is not None}
     overrides |= {key: ",".join(given[key]) for key in COLUMN_LISTS if given[key]}

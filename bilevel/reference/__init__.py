@@ -2,6 +2,7 @@
 
 from bilevel.reference.certification import certify
 from bilevel.reference.frontier import Bracket
+from bilevel.reference.minimization import Solution, minimize
 from bilevel.reference.reference import Reference
 
-__all__ = ["Bracket", "Reference", "certify"]
+__all__ = ["Bracket", "Reference", "Solution", "certify", "minimize"]

@@ -4,26 +4,27 @@ import math
 
 import numpy as np
 
-from bilevel.model.domains import Ball, Box, Reals
+from bilevel.model.domains.base import Outline
+from bilevel.model.duality import Piece
 from bilevel.reference.frontier import Bracket
 from bilevel.reference.lagrangian import Lagrangian, Point
-from bilevel.reference.minorants import limits, rounding
-from bilevel.reference.solvers.least_squares import is_factorable
-from bilevel.reference.terms import Norms, Squares
-from bilevel.support.arrays import Vector, norm
+from bilevel.reference.solvers.least_squares import sole_squares
+from bilevel.support.arrays import Vector, norm, rounding
 
+FACTORABLE = 5_000_000  # Entries.
 CLEAR_RANK = 1e-7  # Singular values must exceed this share of the largest, or be rounding noise.
 
 
 def ceiling(lagrangian: Lagrangian, inner: Bracket, points: list[Point]) -> float:
     """The greatest φ on a small ball that holds a minimiser of η, or inf if none is known."""
-    term, domain = lagrangian.inner, lagrangian.domain
-    balls = []
-    if isinstance(domain, Ball):
-        balls += _on_sphere(lagrangian, domain.radius, inner, points[0])
-    if isinstance(term, Squares) and isinstance(domain, Ball | Box | Reals) and is_factorable(term):
-        fits = _exact_fits(term, [point.x for point in points])
-        balls += [ball for ball in fits if _fits_inside(domain, *ball)]
+    outline, balls = lagrangian.outline, []
+    if outline is None or not points:
+        return math.inf
+    if outline.coupling == "l2":
+        balls += _on_sphere(lagrangian, outline.size, inner, points[0])
+    if outline.coupling in (None, "l2") and (squares := sole_squares(lagrangian.inner)):
+        fits = _exact_fits(squares, [point.x for point in points])
+        balls += [ball for ball in fits if _fits_inside(outline, *ball)]
     bounds = (_greatest(lagrangian, *ball) for ball in balls)
     return min(filter(math.isfinite, bounds), default=math.inf)
 
@@ -34,7 +35,7 @@ def _on_sphere(
     """If η falls outwards at the rim, all points as good as the best lie in a small cap."""
     minorant = lagrangian.inner.minorant(best.x)
     steepness, slack = norm(minorant.slope), rounding(len(best.x))
-    if not steepness:
+    if not steepness:  # Any ℓ1 or quadratic term is left out, which only lowers the minorant.
         return []
     height = inner.upper - minorant.constant + (steepness + norm(minorant.error)) * radius
     height += slack * (abs(minorant.constant) + steepness * radius)
@@ -42,38 +43,39 @@ def _on_sphere(
     return [(minorant.slope * (-radius / steepness), reach)] if reach < radius / 10 else []
 
 
-def _exact_fits(term: Squares, starts: list[Vector]) -> list[tuple[Vector, float]]:
+def _exact_fits(piece: Piece, starts: list[Vector]) -> list[tuple[Vector, float]]:
     """Near each start, a ball that holds a free minimiser. It needs A to have a clear rank."""
-    if not term.noise.any() or term.noise[term.noise > 0].min() < CLEAR_RANK * term.noise.max():
+    A, light = piece.A, piece.light or piece
+    assert A is not None
+    assert light.A is not None
+    noise, allowance = A.noise, rounding(max(A.shape))
+    if not (A.exact and noise.any()) or math.prod(light.A.shape) > FACTORABLE:
         return []
-    matrix, target = term.function.compressed.A.toarray(), term.function.compressed.b
-    values = np.linalg.svd(matrix, compute_uv=False)
-    least = float(values[values > term.rounding * values[0]].min())
-    if least < CLEAR_RANK * values[0]:
+    if noise[noise > 0].min() < CLEAR_RANK * noise.max():
         return []
-    inverse = np.linalg.pinv(matrix, rtol=term.rounding)
+    left, values, right = np.linalg.svd(light.A.toarray(), full_matrices=False)
+    kept = values > allowance * values[0]
+    if (least := float(values[kept].min())) < CLEAR_RANK * values[0]:
+        return []
     balls = []
     for start in starts:
-        x = start - inverse @ (matrix @ start - target)
-        residual = term.A.forward(x) - term.b
+        x = start - (light.image(start) @ left[:, kept] / values[kept]) @ right[kept]
+        residual = piece.image(x)
         # The distance is ‖A⁺(Ax − b)‖, and only the computed part of it passes through Aᵀ.
-        slope = norm(term.A.backward(residual)) + norm(term.noise) * norm(residual)
-        error = term.blur(x) + term.rounding * norm(residual)
+        slope = norm(A.backward(residual)) + norm(noise) * norm(residual)
+        error = piece.blur(x) + allowance * norm(residual)
         balls.append((x, 2 * (min(slope / least, norm(residual)) + error) / least))
     return balls
 
 
-def _fits_inside(domain: Ball | Box | Reals, centre: Vector, reach: float) -> bool:
-    if isinstance(domain, Ball):
-        return norm(centre) * (1 + rounding(len(centre))) + reach <= domain.radius
-    lower, upper = limits(domain, len(centre))
-    return bool(((lower <= centre - reach) & (centre + reach <= upper)).all())
+def _fits_inside(outline: Outline, centre: Vector, reach: float) -> bool:
+    within = ((outline.lower <= centre - reach) & (centre + reach <= outline.upper)).all()
+    return bool(within) and norm(centre) * (1 + rounding(len(centre))) + reach <= outline.size
 
 
 def _greatest(lagrangian: Lagrangian, centre: Vector, reach: float) -> float:
-    outer = lagrangian.outer
-    curvature = outer.l2 if isinstance(outer, Norms) else outer.function.smoothness
-    if curvature == math.inf or not lagrangian.domain.contains(centre):
+    atoms = [piece.atom for piece in lagrangian.outer.pieces]
+    unknown = any(atom.opaque and atom.smoothness == math.inf for atom in atoms)
+    if unknown or not lagrangian.domain.contains(centre):
         return math.inf
-    slope = norm(outer.smooth_part(centre.copy())[1]) + outer.l1 * math.sqrt(len(centre))
-    return outer.upper(centre) + 1.01 * (slope * reach + curvature * reach**2 / 2)
+    return lagrangian.outer.upper(centre, reach)

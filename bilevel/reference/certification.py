@@ -7,58 +7,107 @@ from functools import partial
 
 import numpy as np
 
-from bilevel.model.domains import Ball
-from bilevel.model.functions import LeastSquares
 from bilevel.model.problem import Problem
 from bilevel.reference import notes
 from bilevel.reference.ceiling import ceiling
+from bilevel.reference.clock import Clock
 from bilevel.reference.frontier import Bracket, Frontier, Pair
-from bilevel.reference.lagrangian import Lagrangian
-from bilevel.reference.optimum import optimum
+from bilevel.reference.lagrangian import Guess, Lagrangian, Level, Point
+from bilevel.reference.optimum import Optimum
+from bilevel.reference.path import Path
 from bilevel.reference.reference import Reference
-from bilevel.reference.solvers.cholesky import DENSE_ORDER
-from bilevel.reference.sweep import Sweep
-from bilevel.reference.terms import term_of
+from bilevel.reference.solvers.least_squares import sole_squares
+from bilevel.reference.sweep import CORE, RANGE, Sweep
 from bilevel.support.arrays import Vector
-from bilevel.support.errors import InputError
+from bilevel.support.progress import bar
+
+# Seconds of work, by the solvers' cost formulas: for what is promised, and for each refinement.
+INNER_WORK, FRONTIER_WORK, POLISH, EXTRA = 40, 80, 1.2, 6
 
 
+@np.errstate(all="ignore")  # What overflows is discarded.
 def certify(problem: Problem) -> Reference:
-    """Bracket η* now, and φ* and the frontier on first use. No method under test takes part."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a Problem, but is {problem!r}")
-    start = problem.inner(problem.start.copy()), problem.outer(problem.start.copy())
-    with np.errstate(all="ignore"):  # What overflows is discarded.
-        inner, minimiser = optimum(term_of(problem.inner), problem.domain, problem.start)
-    return Reference(inner, start, partial(_trace, problem, inner, start, minimiser))
+    """Bracket η* now, and φ* and the frontier on first use. No method under test takes part.
+
+    >>> from bilevel import LeastSquares, Problem, SquaredNorm
+    >>> reference = certify(Problem(LeastSquares([[1, 1]], [2]), SquaredNorm()))
+    >>> lower, upper = reference.frontier(0.5)  # The least ‖x‖²/2 with (x₁ + x₂ − 2)²/2 ≤ 0.5.
+    >>> lower <= 0.25 <= upper <= 1.01 * lower
+    True
+    """
+    lagrangian = Lagrangian.of(problem)
+    with bar("Inner optimum", delay=2) as show:
+        inner = _least(lagrangian, lagrangian.inner, Clock(show))
+    start = problem.inner(problem.start), problem.outer(problem.start)
+    best = Guess(inner.x, inner.duals)
+    return Reference(inner.bracket, start, partial(_trace, problem, inner.bracket, start, best))
+
+
+def _least(lagrangian: Lagrangian, level: Level, clock: Clock) -> Optimum:
+    """To rounding if that is cheap, and at least well enough to measure the smallest gaps from."""
+    optimum, began = Optimum(lagrangian, level, clock), clock.work
+
+    def tolerance(best: Point) -> float:
+        work, fall = clock.work - began, optimum.at_start - best.inner
+        clock.share = work / INNER_WORK
+        fine = (2e-9 * abs(best.inner) + 1e-20 * abs(optimum.at_start)) * (work > POLISH)
+        return max(fine, 5e-2 * CORE[0] * fall * (work > EXTRA))
+
+    clock.allow(INNER_WORK, lagrangian.cost)
+    optimum.tighten(tolerance)
+    return optimum
 
 
 @np.errstate(all="ignore")
-def _trace(
-    problem: Problem, inner: Bracket, start: Pair, minimiser: Vector
-) -> tuple[Frontier, str]:
-    lagrangian = Lagrangian(
-        term_of(problem.inner), term_of(problem.outer), problem.domain, problem.start
-    )
-    # The two ends of the curve minimise one function each.
-    least, free = optimum(lagrangian.outer, problem.domain, problem.start)
-    ends = [lagrangian.point(x) for x in (minimiser, problem.start, free)]
-    frontier = Frontier().joined([(0.0, least.lower)], [(end.inner, end.outer) for end in ends])
-
-    # A start that solves the inner problem has no gap to measure by, but the far end may.
-    gaps = (end.inner - inner.upper for end in ends[1:])
-    unit = next((gap for gap in gaps if 1e-9 * abs(inner.upper) < gap < math.inf), 0.0)
-    if unit and frontier.points:
-        sweep = Sweep(lagrangian, frontier, inner.upper, unit)
-        inverse_problem = isinstance(problem.inner, LeastSquares) and isinstance(
-            problem.domain, Ball
-        )
-        sweep.refine(1e-3 if inverse_problem else 1e-2)
-        sweep.approach(1e-6 if problem.dimension <= DENSE_ORDER else 1e-3)
-        frontier, ends = sweep.frontier, ends + sweep.found[-4:]
-    with suppress(ArithmeticError, ValueError):
-        frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends))
-    levels = np.array([level for level, _ in frontier.points])
-    if (frontier.lower(levels) > frontier.upper(levels)).any():
+def _trace(problem: Problem, inner: Bracket, start: Pair, minimiser: Guess) -> tuple[Frontier, str]:
+    lagrangian = Lagrangian.of(problem)
+    lagrangian.inner.floor = inner.lower
+    with bar("Frontier", delay=2) as show:
+        clock = Clock(show)
+        # The two ends of the curve minimise one function each.
+        free = Optimum(lagrangian, lagrangian.outer, clock)
+        clock.allow(EXTRA, lagrangian.cost)
+        free.tighten(lambda best: 1e-9 * abs(best.inner) + 1e-20 * abs(free.at_start))
+        path = Path(lagrangian, clock, inner.upper)
+        path.race.limit = minimiser.duals
+        ends = [lagrangian.point(x) for x in (minimiser.x, problem.start, free.x)]
+        ends += _flat_end(lagrangian, minimiser.x)
+        path.frontier = path.frontier.joined(points=[(end.inner, end.outer) for end in ends])
+        # A start that solves the inner problem has no gap to measure by, but the far end may.
+        gaps = (end.inner - inner.upper for end in ends[1:3])
+        unit = next((gap for gap in gaps if 1e-9 * abs(inner.upper) < gap < math.inf), 0.0)
+        if unit and path.frontier.points:
+            _sweep(Sweep(path, inner.upper, unit), lagrangian, clock)
+    if path.contradicted:
         return Frontier(), notes.CONTRADICTION
-    return frontier, notes.on_both(inner, start, frontier, unit)
+    frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]
+    with suppress(ArithmeticError, ValueError):
+        frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends + last))
+    return frontier, notes.on_both(inner, start, frontier, unit, notes.obstacle(lagrangian))
+
+
+def _flat_end(lagrangian: Lagrangian, minimiser: Vector) -> list[Point]:
+    """If φ ignores constants, as a variation does, Φ reaches 0 at the best constant or before."""
+    ones, pieces = np.ones(lagrangian.size), lagrangian.outer.pieces
+    if not pieces or any(piece.forward(ones).any() for piece in pieces):
+        return []
+    from scipy.optimize import minimize_scalar
+
+    span = np.abs(minimiser).max() * np.array([-2.0, 2.0])
+    best = minimize_scalar(
+        lambda t: lagrangian.point(t * ones).inner, bounds=span, options={"xatol": 1e-9 * span[1]}
+    )
+    return [lagrangian.point(best.x * ones)]
+
+
+def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:
+    """First what is promised, and then each refinement for as long as it is cheap."""
+    outline = lagrangian.outline
+    inverse_problem = sole_squares(lagrangian.inner) and outline and outline.coupling == "l2"
+    accuracy = 1e-3 if inverse_problem else 1e-2
+    clock.allow(FRONTIER_WORK, lagrangian.cost)
+    sweep.refine(1e-2, CORE, 1e-3)
+    clock.allow(3 * EXTRA, lagrangian.cost)
+    sweep.refine(accuracy, RANGE, 1e-5)
+    clock.allow(3 * EXTRA, lagrangian.cost)
+    sweep.approach(1e-6 if lagrangian.cost < 1e-3 else 1e-3)

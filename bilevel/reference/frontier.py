@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,16 +42,21 @@ class Frontier:
     @np.errstate(over="ignore")  # At a huge level a steep line is at -inf.
     def lower(self, levels: Vector) -> Vector:
         """The highest line."""
-        multipliers, values = _columns(self.lines)
-        drops = np.outer(levels, multipliers)
+        if not self.lines:
+            return np.full(len(levels), -math.inf)
+        multipliers, values, corners = self._lines
+        # Each line is the highest between two corners. Its neighbours are tried against rounding.
+        nearby = np.searchsorted(-corners, -levels)[:, None] + np.arange(-2, 3)
+        nearby = nearby.clip(0, len(values) - 1)
+        values, drops = values[nearby], levels[:, None] * multipliers[nearby]
         heights: Matrix = values - drops - SLACK * (np.abs(values) + np.abs(drops))
-        return np.asarray(heights.max(axis=1, initial=-math.inf))
+        return np.asarray(heights.max(axis=1))
 
     def upper(self, levels: Vector) -> Vector:
         """The chords, since a mixture of two points does at least as well at both levels."""
         if not self.points:
             return np.full(len(levels), self.ceiling)
-        known, values = _columns(self.points)
+        known, values = self._points
         # Mirrored, so that a chord is measured from its low end and a huge value cannot cancel.
         raised = values + SLACK * np.abs(values)
         chords = np.interp(-levels, -known[::-1], raised[::-1], right=math.inf)
@@ -58,8 +64,17 @@ class Frontier:
 
     def corners(self) -> Vector:
         """The levels at which either bound bends. The bracket is widest at one of them."""
+        return np.concatenate([self._lines[2], self._points[0]])
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _lines(self) -> tuple[Vector, Vector, Vector]:
         multipliers, values = _columns(self.lines)
-        return np.concatenate([np.diff(values) / np.diff(multipliers), _columns(self.points)[0]])
+        return multipliers, values, np.diff(values) / np.diff(multipliers)
+
+    @cached_property
+    def _points(self) -> Matrix:
+        return _columns(self.points)
 
 
 def _columns(pairs: tuple[Pair, ...]) -> Matrix:

@@ -3,6 +3,7 @@
 import math
 
 from bilevel.reference.frontier import Bracket, Frontier, Pair
+from bilevel.reference.lagrangian import Lagrangian
 from bilevel.reference.sweep import CORE, probes, widths
 
 LOOSE_INNER = 1e-8  # Relative to η*, or to the starting gap where that is larger.
@@ -17,8 +18,36 @@ def inner_only(inner: Bracket, start: Pair) -> str:
     return f"{_on_inner(inner, start)} The frontier was not computed.".strip()
 
 
-def on_both(inner: Bracket, start: Pair, frontier: Frontier, unit: float) -> str:
-    return f"{_on_inner(inner, start)} {_on_frontier(inner, frontier, unit)}".strip()
+def on_both(inner: Bracket, start: Pair, frontier: Frontier, unit: float, cause: str) -> str:
+    note = f"{_on_inner(inner, start)} {_on_frontier(inner, frontier, unit)}".strip()
+    return f"{note} {cause}".strip() if note else ""
+
+
+def obstacle(lagrangian: Lagrangian) -> str:
+    """What in the way that the problem is stated is known to keep bounds wide, and its cure."""
+    pieces = [*lagrangian.inner.pieces, *lagrangian.outer.pieces]
+    opaque = [piece.atom for piece in pieces if piece.atom.opaque]
+    if any(piece.A is not None and not piece.A.exact for piece in pieces):
+        return "An operator is less exact than double precision; let it compute in float64."
+    if not all(piece.exact for piece in pieces):
+        return (
+            "A Function is less exact than double precision, or its gradient does not fit its "
+            "value; check the gradient, and compute in float64."
+        )
+    if opaque and not lagrangian.domain.bounded:
+        return (
+            "A Function's tangents prove no lower bound on an unbounded domain. Give a bounded "
+            "domain such as a large Ball, or its strong_convexity, or state it with built-in "
+            "functions."
+        )
+    if any(not (atom.differentiable or atom.has_dual) for atom in opaque):
+        return (
+            "A Function that is not known to be differentiable gives weak bounds. Give its prox or "
+            "its smoothness, or state it with built-in functions."
+        )
+    if lagrangian.outline is None and not lagrangian.domain.bounded:
+        return "A ConvexSet proves few bounds unless it is bounded; give its diameter."
+    return ""
 
 
 def _on_inner(inner: Bracket, start: Pair) -> str:

@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from bilevel.reference.frontier import Frontier
-from bilevel.reference.lagrangian import Lagrangian, Point
-from bilevel.reference.solvers import solver_for
+from bilevel.reference.lagrangian import Point
+from bilevel.reference.path import Path
 from bilevel.support.arrays import Vector
 
 CORE = (1e-6, 0.5)  # The gaps that get full accuracy, as shares of the starting gap.
 RANGE = (1e-8, 1.0)  # Those that get some.
 LENIENCE = 5  # How much wider the bracket may be below the core.
 ROUGH = 0.1  # The relative width above it.
-SOLVES, FAILURES = 500, 4  # The budget: multipliers in all, and those that the solver fails on.
+AIM = 0.78  # Of the width that is allowed.
+SOLVES, FAILURES = 1000, 4  # The budget: multipliers in all, and those that the solver fails on.
 STRIDE = 10  # The greatest factor by which λ passes all before it.
+CHEAP = 0.1  # Seconds of work for one λ.
 APPROACHES = 8  # Strides towards φ*, once the range is done.
 
 
@@ -25,70 +27,86 @@ class Sweep:
     gaps to small, so that each solve starts near an easier one.
     """
 
-    def __init__(self, lagrangian: Lagrangian, frontier: Frontier, base: float, unit: float):
-        self.lagrangian, self.solver = lagrangian, solver_for(lagrangian)
-        self.frontier, self.base, self.unit = frontier, base, unit
-        self.tried: list[float] = []
-        self.found: list[Point] = []  # The best point for each λ.
-        self.failures = 0
+    def __init__(self, path: Path, base: float, unit: float) -> None:
+        self.path, self.base, self.unit, self.failures = path, base, unit, 0
+        self._tried: list[float] = []
+        self._work = 0.0 if path.lagrangian.cost < 5e-4 else math.inf  # Of the dearest λ.
+        # Past a kink's own λ nothing changes, but every solver is slower.
+        smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
+        self._stride = STRIDE if smooth else math.sqrt(STRIDE)
 
-    def refine(self, accuracy: float) -> None:
-        """Until the bracket is narrower than this share of the value."""
-        edge = math.inf  # Gaps from here up are as good as they will get.
-        while len(self.tried) < SOLVES and self.failures < FAILURES:
-            gaps = probes(self.frontier, self.base, self.unit, RANGE)
+    def refine(self, accuracy: float, span: tuple[float, float], small: float) -> None:
+        """Until, at these gaps, the bracket is narrower than this share of `sizes`."""
+        path, edge = self.path, math.inf  # Gaps from the edge up are as good as they will get.
+        while self._may_go_on:
+            gaps = probes(path.frontier, self.base, self.unit, span)
             # Towards the starting gap Φ often falls to 0, where relative accuracy is dear.
             allowed = accuracy * np.where(gaps < CORE[0], LENIENCE, 1.0)
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
-            loose = widths(self.frontier, levels, levels, self.base, 1e-5) > 0.95 * allowed
+            loose = widths(path.frontier, levels, levels, self.base, small) > AIM * allowed
             open_ = np.flatnonzero(loose & (gaps < edge))
             if not open_.size:
                 return
             last = open_[-1]
+            path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
             multiplier = self._multiplier(levels[last])
-            if any(math.isclose(multiplier, old, rel_tol=1e-6) for old in self.tried):
+            size = sizes(path.frontier, levels, levels, self.base, small)[last]
+            # A λ that comes up again was solved too roughly, if it is worth another try at all.
+            tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
+            if tries > 1:
                 edge = 0.99 * gaps[last]
             else:
-                self.failures += not self._solve(multiplier, min(allowed[last], 0.02) / 4)
+                # Rough solves need more multipliers, which pays only if solves are dear.
+                share = min(allowed[last], 0.02) / (2.5 if self._work > CHEAP else 12)
+                self.failures += not self._solve(multiplier, share, size, strict=tries > 0)
 
     def approach(self, accuracy: float) -> None:
         """Raise λ for as long as that raises the lower bound on φ* by more than this share."""
-        bottom = np.array([self.base])
-        for _ in range(APPROACHES if self.failures < FAILURES else 0):
-            before = self.frontier.lower(bottom)[0]
-            solved = self._solve(STRIDE * max(self.tried, default=0.1), accuracy)
-            if not solved or self.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
+        path, bottom = self.path, np.array([self.base])
+        for _ in range(APPROACHES):
+            before = path.frontier.lower(bottom)[0]
+            multiplier = self._stride * max(path.found, default=path.first_multiplier)
+            if not (self._may_go_on and self._solve(multiplier, accuracy)):
+                return
+            if path.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
                 return
 
+    @property
+    def _may_go_on(self) -> bool:
+        path = self.path
+        return len(self._tried) < SOLVES and self.failures < FAILURES and path.clock.left > 0
+
     def _multiplier(self, level: float) -> float:
-        levels, values = np.array(self.frontier.points).T
-        right = int(np.searchsorted(levels, level))
-        # Across the whole range φ changes by about its size at the start, or else by about 1.
-        first = (abs(self.lagrangian.outer.function(self.lagrangian.start.copy())) or 1) / self.unit
-        limit = STRIDE * max(self.tried, default=first / STRIDE)
+        levels, values = np.array(self.path.frontier.points).T
+        right, tried = int(np.searchsorted(levels, level)), self.path.found
+        limit = self._stride * max(tried, default=self.path.first_multiplier)
         if not 0 < right < len(levels):
-            return limit if right == 0 else min(self.tried, default=first) / STRIDE
+            return limit if right == 0 else min(tried, default=limit) / STRIDE
         slope = (values[right - 1] - values[right]) / (levels[right] - levels[right - 1])
         return min(float(slope), limit)
 
-    def _solve(self, multiplier: float, accuracy: float) -> bool:
+    def _solve(
+        self, multiplier: float, accuracy: float, size: float = 0.0, strict: bool = False
+    ) -> bool:
         """Add the evidence from one λ. True if line and point come reasonably close."""
-        self.tried.append(multiplier)
+
+        self._tried.append(multiplier)
+        clock, size = self.path.clock, size if size < math.inf else 0.0
 
         def tolerance(best: Point) -> float:
             # The second part counts where φ is 0.
-            return accuracy * abs(best.outer) + 1e-9 * multiplier * max(best.inner - self.base, 0)
+            rise = multiplier * max(best.inner - self.base, 0)
+            return accuracy * (size if strict else max(abs(best.outer), size)) + 1e-9 * rise
 
-        lower, points = self.lagrangian.search(multiplier, self.solver(multiplier), tolerance)
-        pairs = [(point.inner, point.outer) for point in points]
-        self.frontier = self.frontier.joined([(multiplier, lower)], pairs)
-        self.found += points[:1]
-        if not points:
-            return False
-        _, inner, outer = points[0]
-        scale = max(abs(outer), multiplier * (inner - self.base))
-        return outer + multiplier * inner - lower <= 4 * accuracy * scale
+        # One hard λ must leave work for the others.
+        began = clock.work
+        allowance, clock.allowance = clock.allowance, clock.work + clock.left / 3
+        evidence = self.path.solve(multiplier, tolerance)
+        clock.allowance, self._work = allowance, max(self._work, clock.work - began)
+        _, inner, outer = evidence.best
+        scale = max(abs(outer), size, multiplier * (inner - self.base))
+        return evidence.closed or evidence.gap <= max(accuracy, 1e-3) * 2.5 * scale
 
 
 def probes(frontier: Frontier, base: float, unit: float, span: tuple[float, float]) -> Vector:
@@ -97,14 +115,25 @@ def probes(frontier: Frontier, base: float, unit: float, span: tuple[float, floa
     return np.unique(gaps[(span[0] <= gaps) & (gaps <= span[1])])
 
 
-def widths(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
-    """Relative widths of the brackets at levels that are known to lie between low and high.
+def sizes(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
+    """What widths are relative to, at levels that are known to lie between low and high.
 
-    Where Φ reaches 0 no relative width can be small. So a value counts as at least the share
-    `small` of that at half the gap.
+    That is |Φ|. But where Φ reaches 0 no relative width can be small, so it counts as at least the
+    share `small` of its value at half the gap.
     """
     lower, upper = frontier.lower(high), frontier.upper(low)
     left, end = frontier.upper((base + high) / 2), frontier.lower(np.array([base]))
     floor = np.maximum(small * np.minimum(np.abs(left), np.abs(end)), 1e-12 * np.abs(end))
-    scale = np.maximum(np.minimum(np.abs(lower), np.abs(upper)), floor)
-    return np.where(upper - lower <= 1e-20, 0.0, np.nan_to_num((upper - lower) / scale, nan=np.inf))
+    # Where it has long been 0, what is left of its values is rounding.
+    floor = np.maximum(
+        floor, 1e-10 * np.abs(np.nan_to_num(frontier.upper(base + (high - base) / 1e3), posinf=0))
+    )
+    return np.asarray(np.maximum(np.minimum(np.abs(lower), np.abs(upper)), floor))
+
+
+def widths(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
+    width, size = (
+        frontier.upper(low) - frontier.lower(high),
+        sizes(frontier, low, high, base, small),
+    )
+    return np.where(width <= 1e-20, 0.0, np.nan_to_num(width / size, nan=np.inf))

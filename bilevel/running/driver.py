@@ -1,9 +1,8 @@
 """The one loop that runs every method. It owns the budgets, the clock and the status."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from itertools import islice
@@ -18,6 +17,7 @@ from bilevel.running.registry import find_method
 from bilevel.running.result import Result, Status
 from bilevel.support.arrays import Vector, as_count, as_number, norm
 from bilevel.support.errors import InputError
+from bilevel.support.progress import bar
 from bilevel.toolkit.description import Method, Step
 
 DEFAULT_ITERATIONS = 1000
@@ -76,7 +76,7 @@ def solve(
     if not isinstance(steps, Iterator):
         raise InputError(f"{method.name} must yield its points, but returned {type(steps)}")
     position = Position(problem.start)
-    with _bar(method.label, progress) as show, np.errstate(all="ignore"):
+    with bar(method.label, progress) as show, np.errstate(all="ignore"):
         recorder = Recorder(problem, inner, outer)
         status, done = _drive(steps, budget, position, recorder, show)
         status = _verdict(status, recorder, problem, position.reported)
@@ -152,20 +152,3 @@ def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:
     view.inner, view.outer = metered(problem.inner, inner), metered(problem.outer, outer)
     view.start, view.metrics = problem.start.copy(), {}
     return view
-
-
-@contextmanager
-def _bar(
-    label: str, wanted: bool | Callable[[float], None] | None
-) -> Iterator[Callable[[float], None]]:
-    if callable(wanted):
-        yield wanted
-        return
-    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
-        yield lambda share: None
-        return
-    from tqdm import tqdm
-
-    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False) as bar:
-        yield lambda share: bar.update(min(share, 1.0) - bar.n)

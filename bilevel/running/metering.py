@@ -45,6 +45,13 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
         share = cost / function.terms
         return [metered(block, meter, share * block.terms) for block in function.blocks(count)]
 
+    def split() -> tuple[Objective | None, Objective | None]:
+        # A step takes the gradient of one part and the prox of the other, and is one call.
+        smooth, rest = function.split()
+        if smooth is None or rest is None:
+            return (None, twin) if smooth is None else (twin, None)
+        return metered(smooth, meter, cost), metered(rest, meter, 0.0)
+
     twin = copy(function)
     vars(twin).update(
         value=charging(oracles.value),
@@ -53,5 +60,7 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
         solve_hessian=charging(function.solve_hessian),
         prox=prox,
         blocks=blocks,
+        split=split,
+        summands=lambda: [twin],
     )
     return twin

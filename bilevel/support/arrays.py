@@ -76,6 +76,14 @@ def as_point(x: ArrayLike, dimension: int | None = None) -> Vector:
     return point
 
 
+def returned_vector(name: str, returned: ArrayLike, size: int) -> Vector:
+    """From a user's function. A copy, because it may be a buffer that they reuse."""
+    vector = flatten(f"the result of {name}", np.array(returned, dtype=np.float64))
+    if len(vector) != size:
+        raise InputError(f"{name} must return {size} entries, but returned {len(vector)}")
+    return vector
+
+
 def as_number(name: str, value: Any, *, positive: bool = False) -> float:
     """A finite number that is not negative, or is above zero."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
@@ -93,6 +101,15 @@ def as_count(name: str, value: Any, minimum: int = 1) -> int:
     if isinstance(value, bool) or not whole or value < minimum:
         raise InputError(f"{name} must be a whole number of at least {minimum}, but is {value!r}")
     return int(value)
+
+
+def as_shape(shape: Any, lengths: tuple[int, ...]) -> tuple[int, ...]:
+    """The sizes of an array with one of these numbers of axes."""
+    sizes = (shape,) if isinstance(shape, Integral) else shape
+    if not isinstance(sizes, tuple | list | np.ndarray) or len(sizes) not in lengths:
+        forms = " or ".join(["(n,)", "(rows, columns)"][length - 1] for length in lengths)
+        raise InputError(f"shape must be {forms}, but is {shape!r}")
+    return tuple(as_count("each size in shape", size) for size in sizes)
 
 
 # At n = 1000 most of the time of a NumPy operation is overhead. BLAS called directly has half.

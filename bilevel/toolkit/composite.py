@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator
 from copy import copy
 
-from bilevel.model.domains import Ball, Box, Domain, L1Ball, Reals, Simplex
-from bilevel.model.functions import ElasticNet
+import numpy as np
+
+from bilevel.model.domains import Ball, Domain, Reals
+from bilevel.model.functions import Objective
+from bilevel.model.functions.calculus import added
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import EPSILON, Vector, norm
 from bilevel.toolkit.needs import Need
@@ -16,48 +19,87 @@ FARTHEST = 1e8  # In lengths of x: a longer move along a normal would lose x to 
 
 
 class Composite:
-    """The outer function as f + p, where f has a gradient and p, on the domain, an exact prox.
+    """Each level as a part with a gradient and a part with an exact prox: φ = f + p, η = g + q.
 
-    A nonsmooth φ with such a prox is all p, and any other φ is all f. So the elastic net's
-    quadratic term shortens no step, and a step costs one outer call. `smoothness` is L_f.
+    A level that is smooth is all f or g. One that has an exact prox on the domain is all p or q,
+    so the elastic net's quadratic term shortens no step. A sum is split between the two. Any other
+    level is all f or g, with subgradients. `smoothness` is L_f, and `inner_smoothness` is L_g.
+
+    >>> from bilevel import L1, LeastSquares, Problem, SquaredNorm
+    >>> lasso = LeastSquares([[1, 0]], [3]) + L1()
+    >>> Composite(Problem(lasso, SquaredNorm())).step(np.zeros(2), weight=0.0, step=1.0)
+    array([2., 0.])
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._inner, self._outer, self._domain = problem.inner, problem.outer, problem.domain
-        self._by_prox = problem.outer.smoothness == math.inf and _has_exact_prox(problem)
-        self.smoothness = 0.0 if self._by_prox else problem.outer.smoothness
+        self._domain, outer = problem.domain, problem.outer
+        self._g, self._q = _parts(problem.inner, self._domain, [])
+        self._f, self._p = _parts(outer, self._domain, [self._q] if self._q else [])
+        if outer.smoothness == math.inf and self._p and _exact([outer, self._q], self._domain):
+            self._f, self._p = None, outer
+        self.smoothness = self._f.smoothness if self._f else 0.0
+        self.inner_smoothness = self._g.smoothness if self._g else 0.0
 
     def gradient(self, x: Vector) -> Vector | float:
         """∇f(x), which is the number 0 if there is no f."""
-        return 0.0 if self._by_prox else self._outer.gradient(x)
+        return self._f.gradient(x) if self._f else 0.0
 
-    def prox(self, x: Vector, step: float) -> Vector:
-        """The minimiser over the domain of step·p(y) + ‖y − x‖²/2."""
-        if not self._by_prox:
-            return self._domain.project(x)
-        if isinstance(self._domain, Simplex) and isinstance(self._outer, ElasticNet):
-            # Here ℓ1 is constant. Lifted, all entries shrink alike, which the projection ignores.
-            x = x + (step * self._outer.l1 - x.min())
-        return self._domain.project(self._outer.prox(x, step))
+    def inner_gradient(self, x: Vector) -> Vector:
+        """∇g(x)."""
+        return self._g.gradient(x) if self._g else np.zeros_like(x)
+
+    def prox(self, x: Vector, step: float, inner_step: float = 0.0) -> Vector:
+        """The minimiser over the domain of step·p(y) + inner_step·q(y) + ‖y − x‖²/2."""
+        if self._q and inner_step and self._p and step:
+            return self._domain.prox(inner_step * self._q + step * self._p, x, 1.0)
+        function, step = (self._q, inner_step) if self._q and inner_step else (self._p, step)
+        if function and step:
+            return self._domain.prox(function, x, step)
+        return self._domain.project(x)
 
     def step(self, y: Vector, weight: float, step: float) -> Vector:
         """One proximal gradient step from y on η + weight·φ, for one inner call."""
-        direction = self._inner.gradient(y)
-        if not self._by_prox:
-            direction = direction + weight * self._outer.gradient(y)
-        return self.prox(y - step * direction, step * weight)
+        direction = self.inner_gradient(y)
+        if self._f:
+            direction = direction + weight * self._f.gradient(y)
+        return self.prox(y - step * direction, step * weight, step)
+
+    def inner_step(self, y: Vector) -> Vector:
+        """One such step on η alone, of the length 1/L_g."""
+        x = y - self.inner_gradient(y) / self.inner_smoothness
+        return self.prox(x, 0.0, 1 / self.inner_smoothness)
 
 
-def _has_exact_prox(problem: Problem) -> bool:
-    """Whether projecting the prox of φ gives the prox of φ plus the domain's indicator."""
-    if isinstance(problem.outer, ElasticNet):
-        return isinstance(problem.domain, Ball | Box | L1Ball | Reals | Simplex)
-    return problem.outer.has_prox and isinstance(problem.domain, Reals)
+def _parts(
+    function: Objective, domain: Domain, beside: list[Objective]
+) -> tuple[Objective | None, Objective | None]:
+    smooth, rest = function.split()
+    return (smooth, rest) if rest and _exact([rest, *beside], domain) else (function, None)
+
+
+def _exact(functions: list[Objective | None], domain: Domain) -> bool:
+    """Whether projecting the prox of their sum gives the prox of it plus the domain's indicator."""
+    total = added(*filter(None, functions))
+    if total.net is not None:
+        return domain.shrinks or not total.net.l1
+    return total.has_prox and (isinstance(domain, Reals) or (total.separable and domain.separable))
+
+
+def _composite_outer(problem: Problem) -> bool:
+    return Composite(problem).smoothness < math.inf
+
+
+def _composite_inner(problem: Problem) -> bool:
+    return 0 < Composite(problem).inner_smoothness < math.inf
 
 
 composite_outer = Need(
     "an outer function that is smooth with a known constant, or has an exact prox on the domain",
-    lambda p: Composite(p).smoothness < math.inf,
+    _composite_outer,
+)
+composite_inner = Need(
+    "a smooth inner function with a known constant, or one plus a term with an exact prox",
+    _composite_inner,
 )
 
 

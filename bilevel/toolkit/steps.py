@@ -11,17 +11,17 @@ def natural_step(problem: Problem, weight: float = 0.0) -> float:
     """A first step in the right units for η + weight·φ.
 
     That is 1/L for a smooth sum, and otherwise the distance to travel over a bound on the
-    subgradients. A smooth η with a nonsmooth φ takes the smaller of the two. It costs an
+    subgradients. A sum of both kinds takes the smaller of the two. It costs an
     oracle call only for a user's function of which no constant is known.
     """
     terms = [(problem.inner, 1.0)] + ([(problem.outer, weight)] if weight else [])
     distance = travel(problem)
     curvature = slope = 0.0
     for function, factor in terms:
-        if function.smoothness < math.inf:
-            curvature += factor * function.smoothness
-        else:
-            bound = function.bounds(problem.start, distance, 2).gradient
+        smooth, rest = function.split()
+        curvature += factor * smooth.smoothness if smooth else 0.0
+        if rest:
+            bound = rest.bounds(problem.start, distance, 2).gradient
             known = bound if bound < math.inf else norm(function.gradient(problem.start))
             slope += factor * known
     return 1 / (max(curvature, slope / distance) or 1.0)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import linalg, optimize
 
+from benchmarks.rivals import LARGE
 from bilevel import InputError, load_problem
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
@@ -14,11 +15,13 @@ from bilevel.catalog.generators import HANSEN
 
 CATALOG = catalog()
 INVERSE = [name for name, e in CATALOG.items() if e["generator"] in HANSEN and "noise" in e]
-# The text problems take seconds to load.
+# The text problems take seconds to load, and the large ones have tests of their own.
 WIDE = [
     name
     for name, entry in CATALOG.items()
-    if entry.get("start", "").startswith("random:") and entry["generator"] != "imdb"
+    if entry.get("start", "").startswith("random:")
+    and entry["generator"] != "imdb"
+    and name not in LARGE
 ]
 
 

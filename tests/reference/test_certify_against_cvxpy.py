@@ -5,6 +5,7 @@ import itertools
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy import sparse
 
 from bilevel import (
     L1,
@@ -22,10 +23,9 @@ from bilevel import (
     Simplex,
     SquaredNorm,
 )
-from bilevel.reference import certify, solvers
+from bilevel.reference import certify, solvers, working_set
 from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers import quadratic
-from bilevel.reference.terms import term_of
+from bilevel.reference.race import Evidence
 
 SIZE = 10
 random = np.random.default_rng(0)
@@ -65,6 +65,8 @@ CASES = [
     (inner, list(OUTERS)[(i + j) % len(OUTERS)], domain)
     for (i, inner), (j, domain) in itertools.product(enumerate(INNERS), enumerate(DOMAINS))
 ]
+for name, loss in ("hinge", Hinge), ("logistic", Logistic):
+    INNERS[f"sparse {name}"] = loss(sparse.csr_array(A), labels), INNERS[name][1]
 
 
 def least(objective, constraints):
@@ -106,29 +108,38 @@ def test_the_brackets_hold_and_are_tight(inner, outer, domain):
 
 
 @pytest.mark.parametrize(
-    ("inner", "outer", "domain"),
+    ("kind", "inner", "outer", "domain"),
     [
-        ("hinge", "net", "ball"),
-        ("logistic", "net", "ball"),
-        ("logistic", "l1", "ball"),
-        ("squares", "l1", "box"),
-        ("squares", "form", "ball"),
+        (solvers.CoordinateAscent, "sparse hinge", "net", "ball"),
+        (solvers.CoordinateAscent, "sparse hinge", "l1", "box"),
+        (solvers.CoordinateAscent, "sparse logistic", "net", "ball"),
+        (solvers.CoordinateAscent, "sparse logistic", "l1", "ball"),
+        (solvers.ProximalGradient, "logistic", "form", "l1ball"),
+        (solvers.PrimalDual, "squares", "l1", "box"),
+        (solvers.PrimalDual, "hinge", "form", "simplex"),
+        (solvers.Subspace, "squares", "form", "ball"),
+        (solvers.InteriorPoint, "hinge", "net", "l1ball"),
+        (solvers.InteriorPoint, "wide", "norm", "simplex"),
+        (solvers.InteriorPoint, "logistic", "l1", "ball"),
     ],
 )
-def test_the_solvers_for_large_problems(inner, outer, domain, monkeypatch):
-    for module in solvers, quadratic:
-        monkeypatch.setattr(module, "DENSE_ORDER", 0)
-    monkeypatch.setattr(solvers.least_squares, "FACTORABLE", 0)
+def test_each_solver_by_itself(kind, inner, outer, domain, monkeypatch):
+    def alone(lagrangian):
+        applies = kind.applies(lagrangian)
+        return [kind(lagrangian)] if applies else solvers.solvers_for(lagrangian)
+
+    monkeypatch.setattr(working_set, "solvers_for", alone)
     check(inner, outer, domain)
 
 
 @pytest.mark.parametrize(("inner", "outer", "domain"), CASES)
 def test_a_bad_guess_never_gives_a_false_bound(inner, outer, domain):
     (eta, eta_x), (phi, phi_x), (X, constraints) = INNERS[inner], OUTERS[outer], DOMAINS[domain]
-    lagrangian = Lagrangian(term_of(eta), term_of(phi), X, np.zeros(SIZE))
+    lagrangian = Lagrangian.of(Problem(eta, phi, X))
     optimum, solution = least(phi_x + 0.3 * eta_x, constraints), x.value
     random = np.random.default_rng(1)
     for distance in np.geomspace(1e-4, 10, 20):
         guess = Guess(solution + distance * random.standard_normal(SIZE))
-        lower, (point, *_) = lagrangian.search(0.3, iter([guess]), lambda _: 0.0)
-        assert holds((lower, point.outer + 0.3 * point.inner), optimum)
+        evidence = Evidence(lagrangian, 0.3, lambda _: 0.0)
+        evidence.examine(guess)
+        assert holds((evidence.lower, evidence.value(evidence.best)), optimum)

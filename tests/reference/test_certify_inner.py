@@ -24,7 +24,6 @@ from bilevel import (
 )
 from bilevel.model.operators import LowRank
 from bilevel.reference import certification, certify
-from bilevel.reference.terms import term_of
 
 PUBLISHED = {"foxgood": 0.0474966845, "baart": 0.0474055492, "phillips": 0.0458574708}
 
@@ -78,12 +77,11 @@ def test_the_bracket_holds_in_exact_arithmetic(seed, domain, wrap):
 @pytest.mark.parametrize("name", ["foxgood", "phillips"])
 @pytest.mark.parametrize("structure", [True, False])
 def test_the_allowance_covers_the_real_rounding_of_products(name, structure):
-    term = term_of(load_problem(f"{name}-ball", n=500, structure=structure).inner)
-    A, wide = term.A, np.longdouble
+    A, wide = load_problem(f"{name}-ball", n=500, structure=structure).inner.A, np.longdouble
     exact = A.left.astype(wide) @ A.right if isinstance(A, LowRank) else A.toarray().astype(wide)
     for x in np.ones(500), np.eye(500)[7], np.random.default_rng(0).standard_normal(500):
-        assert np.linalg.norm(A.forward(x) - exact @ x) <= term.blur(x) / 2
-        assert (np.abs(A.backward(x) - x @ exact) <= term.noise * np.linalg.norm(x) / 2).all()
+        assert np.linalg.norm(A.forward(x) - exact @ x) <= A.noise @ np.abs(x) / 2
+        assert (np.abs(A.backward(x) - x @ exact) <= A.noise * np.linalg.norm(x) / 2).all()
 
 
 def test_a_column_in_tiny_units_is_not_taken_for_zero():

@@ -9,7 +9,7 @@ import pytest
 from bilevel import load_run
 
 TABLE = "results/tables/inverse_problems.csv"
-BASELINE = "baselines/big_sam.py", "    inner, outer, x = "
+BASELINE = "baselines/big_sam.py", "    composite, outer, x = "
 
 
 def test_a_dry_run_writes_nothing_and_two_figures_can_be_asked_for(fresh):

@@ -6,6 +6,7 @@ A module `NAME` defines `NAME(n, seed, **options) -> Dataset`, with a default fo
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,8 @@ def generate(entry: Mapping[str, Any]) -> Dataset:
     if name in HANSEN:
         # n counts the unknowns, but blur takes the side of its image.
         n = round(math.sqrt(entry["n"])) if name == "blur" else entry["n"]
-        return Dataset(*generator(n, structured=entry["structure"], **options))
+        arrays = generator(n, structured=entry["structure"], **options)
+        return replace(Dataset(*arrays), shape=(n, n) if name == "blur" else ())
     size = {"n": entry["n"]} if "n" in entry else {}
     dataset: Dataset = generator(**size, seed=entry["seed"], **options)
     return dataset

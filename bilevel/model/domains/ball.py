@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from bilevel.model.domains.base import Domain
+from bilevel.model.domains.base import Domain, Outline
 from bilevel.support.arrays import Vector, as_number, norm
 
 
 class Ball(Domain):
     """‖x‖₂ ≤ radius."""
+
+    shrinks = True
 
     def __init__(self, radius: float) -> None:
         self.radius = as_number("radius", radius, positive=True)
@@ -17,6 +19,9 @@ class Ball(Domain):
     def minimize_linear(self, slope: Vector) -> Vector:
         length = norm(slope)
         return slope * (-self.radius / length) if length else np.zeros_like(slope)
+
+    def outline(self, dimension: int) -> Outline:
+        return Outline.free(dimension)._replace(coupling="l2", size=self.radius)
 
     def reach(self, dimension: int) -> float:
         return self.radius

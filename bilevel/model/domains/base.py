@@ -1,18 +1,55 @@
 """What every domain offers, and the whole space."""
 
 import math
+from typing import Literal, NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from bilevel.model.duality import Minorant, Net, shrink
 from bilevel.support.arrays import Vector, as_point, norm
 from bilevel.support.errors import NotApplicable
 
+MARGIN = 10  # Where no minimiser can be confined: how many times larger than ours it may be.
+
+
+class Proximable(Protocol):
+    @property
+    def net(self) -> Net | None: ...
+
+    def prox(self, x: Vector, step: float, /) -> Vector: ...
+
+
+class Outline(NamedTuple):
+    """lower ≤ x ≤ upper, and perhaps one constraint on all entries: ‖x‖₂, ‖x‖₁ or Σx at `size`."""
+
+    lower: Vector
+    upper: Vector
+    coupling: Literal["l2", "l1", "sum"] | None = None
+    size: float = math.inf
+
+    @property
+    def round(self) -> bool:
+        """Whether it is a ball, or the whole space."""
+        unlimited = np.isinf(self.lower).all() and np.isinf(self.upper).all()
+        return bool(unlimited) and self.coupling in (None, "l2")
+
+    @classmethod
+    def free(cls, dimension: int) -> "Outline":
+        return cls(np.full(dimension, -np.inf), np.full(dimension, np.inf))
+
 
 class Domain:
-    """A closed convex set with a cheap Euclidean projection."""
+    """A closed convex set with a cheap Euclidean projection.
+
+    A subclass writes `nearest`, and if it is bounded also `reach` and `minimize_linear`. Its
+    dual bound, `least`, follows from these. The rest says which faster solvers apply.
+    """
 
     dimension: int | None = None  # None fits any.
     bounded: bool = True
+    separable = False  # A product of intervals.
+    shrinks = False  # Whether `prox` is exact for an ℓ1 term.
 
     def project(self, x: ArrayLike) -> Vector:
         """The nearest point of the set. It may be `x` itself, and `x` is never changed."""
@@ -26,7 +63,7 @@ class Domain:
         return 2 * self.reach(dimension)
 
     def reach(self, dimension: int) -> float:
-        """The greatest Euclidean norm of a point of the set."""
+        """The greatest Euclidean norm of a point of the set, or a bound on it."""
         return math.inf
 
     def contains(self, x: Vector) -> bool:
@@ -34,11 +71,84 @@ class Domain:
         return norm(x - self.nearest(x)) <= 1e-9 * max(norm(x), 1.0)
 
     def nearest(self, x: Vector) -> Vector:
-        """`project` without its checks, which is what a subclass writes."""
+        """`project` without its checks."""
         raise NotImplementedError
 
+    def feasible(self, x: Vector) -> Vector:
+        """The projection, with each entry right to a few roundings."""
+        return self.nearest(x)
 
-class Reals(Domain):
+    def prox(self, function: Proximable, x: Vector, step: float) -> Vector:
+        """The minimiser over the set of step·f(y) + ‖y − x‖²/2, if projecting f's prox gives it."""
+        return self.nearest(function.prox(x, step))
+
+    def outline(self, dimension: int) -> Outline | None:
+        """The set as constraints, if it has such a form."""
+        return None
+
+    def cost(self, dimension: int) -> float:
+        """About the seconds that a projection takes."""
+        return 3e-6 + 1e-9 * dimension
+
+    def least(self, minorant: Minorant, near: Vector, radius: float) -> float:
+        """A lower bound on the minorant, over the points of the set with ‖x‖₁ ≤ radius.
+
+        `near` is the approximate minimiser. The minorant has an ℓ1 term only if the set `shrinks`.
+        """
+        doubt, reach = norm(minorant.error), min(self.reach(len(near)), radius)
+        if minorant.l2:
+            x = self.feasible(self._unshrunk(minorant) / -minorant.l2)
+            loss = doubt * min(reach, norm(x) + doubt / minorant.l2)
+        else:
+            x, loss = self._lowest(minorant, near, radius)
+        value, slack = minorant.at(x)
+        return value - slack - loss
+
+    def _unshrunk(self, minorant: Minorant) -> Vector:
+        """The slope that is left once the ℓ1 term has done what it can."""
+        return shrink(minorant.slope, minorant.l1)
+
+    def _lowest(self, minorant: Minorant, near: Vector, radius: float) -> tuple[Vector, float]:
+        """Without l2: a best point, and what its value may exceed the least by."""
+        slope = self._unshrunk(minorant)
+        x = self.minimize_linear(slope) if slope.any() else self.nearest(np.zeros_like(slope))
+        return x, norm(minorant.error) * self.reach(len(x))
+
+
+class Intervals(Domain):
+    """A product of intervals, which `outline` gives."""
+
+    separable = shrinks = True
+
+    def outline(self, dimension: int) -> Outline:
+        return Outline.free(dimension)
+
+    def outwards(self, minorant: Minorant) -> Vector:
+        """The part of the slope along which the minorant falls without end."""
+        lower, upper, *_ = self.outline(len(minorant.slope))
+        slope = self._unshrunk(minorant)
+        return np.where(np.isinf(np.where(slope > 0, lower, upper)), slope, 0.0)
+
+    def _lowest(self, minorant: Minorant, near: Vector, radius: float) -> tuple[Vector, float]:
+        lower, upper, *_ = self.outline(len(near))
+        slope, centre = self._unshrunk(minorant), np.clip(0.0, lower, upper)
+        corner = np.where(slope > 0, lower, np.where(slope < 0, upper, centre))
+        x = np.where(np.isinf(corner), centre, corner)
+        extent = np.maximum(np.abs(lower), np.abs(upper))
+        free = np.isinf(extent)
+        loss = float(minorant.error[~free] @ extent[~free])
+        if self.bounded:
+            return x, loss
+        outwards = np.abs(self.outwards(minorant))
+        drift = (outwards + minorant.error)[free]
+        confined = float(drift.max()) * radius if drift.any() else 0.0
+        if confined == math.inf and minorant.sharp and (outwards <= minorant.error).all():
+            # The one assumption: a slope that rounding cannot tell from zero is zero.
+            return x, loss + MARGIN * float(drift @ np.abs(near[free]))
+        return x, loss + confined
+
+
+class Reals(Intervals):
     """The whole space."""
 
     bounded = False

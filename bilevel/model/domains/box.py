@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bilevel.model.domains.base import Domain
+from bilevel.model.domains.base import Intervals, Outline
 from bilevel.support.arrays import Vector, flatten, real_array
 from bilevel.support.errors import InputError
 
 
-class Box(Domain):
+class Box(Intervals):
     """lower ≤ x ≤ upper. Each bound is a number or a vector, and may be infinite."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
@@ -25,6 +25,10 @@ class Box(Domain):
         if not self.bounded:
             return super().minimize_linear(slope)
         return np.where(slope > 0, self.lower, self.upper)
+
+    def outline(self, dimension: int) -> Outline:
+        lower, upper = (np.broadcast_to(bound, dimension) for bound in (self.lower, self.upper))
+        return Outline(lower, upper)
 
     def diameter(self, dimension: int) -> float:
         return float(np.linalg.norm(np.broadcast_to(self.upper - self.lower, dimension)))

@@ -1,13 +1,17 @@
 """What every convex function offers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from numbers import Real
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from bilevel.support.arrays import Vector, as_count, as_point
+from bilevel.model.duality import Net, Piece
+from bilevel.model.functions.tangents import Tangents
+from bilevel.support.arrays import Vector, as_count, as_number, as_point
 from bilevel.support.errors import InputError, NotApplicable
 
 Norm = Literal[1, 2]
@@ -33,7 +37,10 @@ class Oracles(NamedTuple):
 class Objective:
     """A convex function with a first-order oracle. Calling it gives its value.
 
-    A subclass writes `_evaluate`, and `_value` or `_gradient` where one alone is cheaper.
+    `f + g`, `c * f` for c ≥ 0, and `f.of(A, b)` are such functions again.
+
+    A subclass writes `_evaluate` and `bounds`; `_value` or `_gradient` where one alone is cheaper;
+    `_prox` if it has one; and `pieces` if it knows better bounds than its tangents.
     """
 
     dimension: int | None = None  # None fits any.
@@ -41,6 +48,7 @@ class Objective:
     nonnegative: bool = True
     quadratic: bool = False  # If so, and strongly convex, it has `solve_hessian`.
     has_prox: bool = False
+    separable: bool = False  # A sum of functions of one variable each.
     terms: int = 1  # The function is a sum of this many, which `blocks` can group.
 
     @property
@@ -54,6 +62,46 @@ class Objective:
 
     def __call__(self, x: ArrayLike) -> float:
         return self.value(x)
+
+    __array_ufunc__ = None  # So that NumPy leaves `np.float64(2) * f` to us.
+
+    def __add__(self, other: "Objective") -> "Objective":
+        from bilevel.model.functions.calculus import added
+
+        if isinstance(other, Real) and other == 0:  # As `sum` begins.
+            return self
+        if not isinstance(other, Objective):
+            raise InputError(f"only a function can be added to a function, not {other!r}")
+        return added(self, other)
+
+    def __mul__(self, factor: float) -> "Objective":
+        from bilevel.model.functions.calculus import scaled
+
+        if not isinstance(factor, Real):
+            raise InputError(f"a function can be multiplied only by a number, not by {factor!r}")
+        return scaled(factor, self)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, divisor: float) -> "Objective":
+        return self * (1 / as_number("a function's divisor", divisor, positive=True))
+
+    def __neg__(self) -> "Objective":
+        return self * -1
+
+    def __sub__(self, other: "Objective") -> "Objective":
+        return self + -other
+
+    def of(self, A: Any = None, b: ArrayLike | None = None) -> "Objective":
+        """The function x ↦ f(Ax − b). Without A that is f(x − b), and without b it is f(Ax).
+
+        >>> from bilevel import L1
+        >>> L1().of([[1, 1], [1, -1]], [3, 0])([1, 1])
+        1.0
+        """
+        from bilevel.model.functions.calculus import Composed
+
+        return self if A is None and b is None else Composed(self, A, b)
 
     def value(self, x: ArrayLike) -> float:
         return self._value(as_point(x, self.dimension))
@@ -82,6 +130,28 @@ class Objective:
             return [self]
         edges = [self.terms * i // count for i in range(count + 1)]
         return [self._part(slice(start, stop)) for start, stop in pairwise(edges)]
+
+    def summands(self) -> Sequence["Objective"]:
+        """So that a sum of sums stays flat."""
+        return [self]
+
+    def split(self) -> tuple["Objective | None", "Objective | None"]:
+        """The terms that are smooth with a known constant, and the rest. None stands for none."""
+        return (self, None) if self.smoothness < math.inf else (None, self)
+
+    def pieces(self) -> list[Piece]:
+        """The function as Σ weight·atom(Ax − b), from which its bounds are proved."""
+        return [Piece(Tangents(self))]
+
+    @cached_property
+    def net(self) -> Net | None:
+        """Its coefficients, if it is ⟨slope, x⟩ + l1‖x‖₁ + l2‖x‖²/2 up to a constant."""
+        total = Net()
+        for piece in self.pieces():
+            if piece.net is None:
+                return None
+            total = total.plus(1.0, piece.net)
+        return total
 
     @property
     def unchecked(self) -> Oracles:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bilevel.model.functions.base import Bounds, Norm, Objective
-from bilevel.support.arrays import Vector, as_count, as_number, flatten
+from bilevel.support.arrays import Vector, as_count, as_number, returned_vector
 from bilevel.support.errors import InputError
 
 
@@ -18,6 +18,9 @@ class Function(Objective):
     the Lipschitz constant of the gradient and `lipschitz` that of the value, on the domain.
     Pass `differentiable=True` for a smooth function whose constant is not known.
     `prox(x, step)` minimises step·f(y) + ‖y − x‖²/2. Each is given a copy of x, to keep or change.
+
+    >>> Function(lambda x: x @ x, lambda x: 2 * x, smoothness=2).gradient([1, 3])
+    array([2., 6.])
     """
 
     nonnegative = False
@@ -62,7 +65,7 @@ class Function(Objective):
         return float(value.item())
 
     def _gradient(self, x: Vector) -> Vector:
-        return _like(x, "gradient", self._given_gradient(x.copy()))
+        return returned_vector("gradient", self._given_gradient(x.copy()), len(x))
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
         return self._value(x), self._gradient(x)
@@ -70,7 +73,7 @@ class Function(Objective):
     def _prox(self, x: Vector, step: float) -> Vector:
         if self._given_prox is None:
             return super()._prox(x, step)
-        return _like(x, "prox", self._given_prox(x.copy(), step))
+        return returned_vector("prox", self._given_prox(x.copy(), step), len(x))
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         # Euclidean constants also hold for ℓ1, whose unit ball is the smaller.
@@ -78,11 +81,3 @@ class Function(Objective):
         reach = radius + float(np.linalg.norm(centre))
         slope = min(self._lipschitz, float(np.linalg.norm(gradient)) + self._smoothness * reach)
         return Bounds(abs(value) + slope * reach, slope, self._smoothness)
-
-
-def _like(x: Vector, name: str, returned: ArrayLike) -> Vector:
-    # A copy, because the user may return x itself or a buffer that they reuse.
-    vector = flatten(f"the result of {name}", np.array(returned, dtype=np.float64))
-    if len(vector) != len(x):
-        raise InputError(f"{name} must return {len(x)} entries, but returned {len(vector)}")
-    return vector

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bilevel.model.duality import Interval, Piece
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.quadratic import Quadratic
 from bilevel.model.operators import MatrixFree, Operator, Sparse, as_operator
+from bilevel.model.operators.algebra import is_identity
 from bilevel.support.arrays import Vector, as_vector, dot
 from bilevel.support.errors import InputError
 
@@ -17,6 +19,9 @@ class LeastSquares(Objective):
     """‖Ax − b‖²/2.
 
     A dense A is searched for sparse, low-rank or Toeplitz structure, unless `structure` is off.
+
+    >>> LeastSquares([[1, 1]], [2])([3, 1])
+    2.0
     """
 
     quadratic = True
@@ -40,6 +45,12 @@ class LeastSquares(Objective):
 
     def solve_hessian(self, v: Vector) -> Vector:
         return self._curvature.solve_hessian(v)
+
+    def pieces(self) -> list[Piece]:
+        if is_identity(self.A):
+            return [Piece(Interval(), b=self.b)]
+        A, b, _ = self.compressed
+        return [Piece(Interval(), self.A, self.b, light=Piece(Interval(), A, b))]
 
     def _value(self, x: Vector) -> float:
         A, b, rest = self.compressed

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bilevel.model.duality import Atom, Interval, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.operators import Sparse, as_operator
-from bilevel.support.arrays import Vector, as_vector
+from bilevel.support.arrays import Vector, as_vector, rounding
 from bilevel.support.errors import InputError
 
 WORTH_COMPILING = 20_000  # Non-zeros. With fewer, loading Numba costs more than it saves.
@@ -33,22 +34,22 @@ class MarginLoss(Objective):
     def smoothness(self) -> float:
         return self._curvature * self.A.norm**2 if self.differentiable else math.inf
 
-    def losses(self, margins: Vector) -> Vector:
+    def _losses(self, margins: Vector) -> Vector:
         """The loss of each margin."""
         raise NotImplementedError
 
-    def slopes(self, margins: Vector) -> Vector:
+    def _slopes(self, margins: Vector) -> Vector:
         """Its derivative, or a subgradient at a kink."""
         raise NotImplementedError
 
     def _value(self, x: Vector) -> float:
-        return float(self.losses(self.y * self.A.forward(x)).sum())
+        return float(self._losses(self.y * self.A.forward(x)).sum())
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
         if self._fused is not None:
             return self._fused(x)
         margins = self.y * self.A.forward(x)
-        return float(self.losses(margins).sum()), self.A.backward(self.y * self.slopes(margins))
+        return float(self._losses(margins).sum()), self.A.backward(self.y * self._slopes(margins))
 
     def prepare(self) -> None:
         _ = self.A.norm
@@ -57,7 +58,7 @@ class MarginLoss(Objective):
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self.A.norm if norm == 2 else self.A.column_norm
         slope = gain * math.sqrt(self.terms)
-        at_zero = float(self.losses(np.zeros(self.terms)).sum())
+        at_zero = float(self._losses(np.zeros(self.terms)).sum())
         curvature = self._curvature * gain**2 if self.differentiable else math.inf
         return Bounds(at_zero + slope * radius, slope, curvature)
 
@@ -74,28 +75,90 @@ class MarginLoss(Objective):
 
 
 class Hinge(MarginLoss):
-    """Σ max(0, 1 − y_i⟨a_i, x⟩), with labels ±1 or 0/1."""
+    """Σ max(0, 1 − y_i⟨a_i, x⟩), over the rows a_i of A, with labels y of ±1 or 0/1.
+
+    >>> Hinge([[1], [2]], [1, -1])([0.5])
+    2.5
+    """
 
     differentiable = False
     _kernel, _curvature = "hinge", math.inf
 
-    def losses(self, margins: Vector) -> Vector:
+    def pieces(self) -> list[Piece]:
+        return [Piece(Hinges(self.y), self.A, self.y)]
+
+    def _losses(self, margins: Vector) -> Vector:
         return np.maximum(1 - margins, 0.0)
 
-    def slopes(self, margins: Vector) -> Vector:
+    def _slopes(self, margins: Vector) -> Vector:
         return np.where(margins < 1, -1.0, 0.0)
 
 
 class Logistic(MarginLoss):
-    """Σ log(1 + exp(−y_i⟨a_i, x⟩)), with labels ±1 or 0/1."""
+    """Σ log(1 + exp(−y_i⟨a_i, x⟩)), over the rows a_i of A, with labels y of ±1 or 0/1.
+
+    >>> round(Logistic([[1], [2]], [1, -1])([0]), 4)
+    1.3863
+    """
 
     _kernel, _curvature = "logistic", 0.25
 
-    def losses(self, margins: Vector) -> Vector:
+    def pieces(self) -> list[Piece]:
+        return [Piece(Softplus(self.y), self.A)]
+
+    def _losses(self, margins: Vector) -> Vector:
         return np.logaddexp(0.0, -margins)
 
-    def slopes(self, margins: Vector) -> Vector:
+    def _slopes(self, margins: Vector) -> Vector:
         return -np.exp(-np.logaddexp(0.0, margins))
+
+
+class Hinges(Interval):
+    """The hinge losses, as a function of Ax − y."""
+
+    def __init__(self, y: Vector) -> None:
+        super().__init__(np.minimum(-y, 0.0), np.maximum(-y, 0.0), softness=0)
+        self.y = y
+
+    def stretch(self, z: Vector, blur: float) -> float | None:
+        """A point that separates the classes has no loss at all, once it is long enough."""
+        least = 1 + float((self.y * z).min()) - 4 * blur
+        return 1 / least if 0 < least < 1 else None
+
+
+class Softplus(Atom):
+    """The logistic losses, as a function of Ax. Each is at least entropy(α) − α·margin."""
+
+    smoothness, differentiable, attained = 0.25, True, False
+
+    def __init__(self, y: Vector) -> None:
+        self.y = y
+
+    def slope(self, z: Vector) -> Vector:
+        return np.asarray(-self.y / (1 + np.exp(np.minimum(self.y * z, 700.0))))
+
+    def upper(self, z: Vector, blur: float) -> float:
+        losses = float(np.logaddexp(0.0, blur - self.y * z).sum())
+        # A loss that underflows is still not zero.
+        return losses * (1 + rounding(len(z))) + len(z) * float(np.finfo(np.float64).tiny)
+
+    def tangent(self, z: Vector, u: Vector | None) -> Tangent:
+        u = self.slope(z) if u is None else self.admissible(u)
+        shares = np.abs(u[(u != 0) & (np.abs(u) < 1)])
+        entropy = -float(shares @ np.log(shares) + (1 - shares) @ np.log1p(-shares))
+        return Tangent(entropy * (1 - rounding(len(z))), u)
+
+    def admissible(self, u: Vector) -> Vector:
+        return np.asarray(-self.y * (-self.y * u).clip(0.0, 1.0))
+
+    def curvature(self, z: Vector) -> Vector:
+        return self.freedom(z, self.slope(z))
+
+    def freedom(self, z: Vector, u: Vector) -> Vector:
+        return np.asarray(np.abs(u) * (1 - np.abs(u)))
+
+    def cost(self, size: int) -> float:
+        return 2 * super().cost(size)
 
 
 def _signs(labels: Vector) -> Vector:

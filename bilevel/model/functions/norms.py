@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
+from bilevel.model.duality import Interval, Piece
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.support.arrays import Vector, as_number
 
 
 class ElasticNet(Objective):
-    """l1‖x‖₁ + l2‖x‖²/2."""
+    """l1‖x‖₁ + l2‖x‖²/2, for weights that are not negative.
 
-    has_prox = True
+    >>> ElasticNet(1, 2)([3, -4])
+    32.0
+    """
+
+    has_prox = separable = True
 
     def __init__(self, l1: float = 1.0, l2: float = 1.0) -> None:
         self.l1, self.l2 = as_number("l1", l1), as_number("l2", l2)
@@ -27,6 +32,10 @@ class ElasticNet(Objective):
 
     def solve_hessian(self, v: Vector) -> Vector:
         return v / self.l2 if self.quadratic and self.l2 else super().solve_hessian(v)
+
+    def pieces(self) -> list[Piece]:
+        atoms = (Interval(-1, 1, softness=0), self.l1), (Interval(), self.l2)
+        return [Piece(atom, weight=weight) for atom, weight in atoms if weight]
 
     def _value(self, x: Vector) -> float:
         return self.l1 * float(np.abs(x).sum()) + self.l2 * float(x.dot(x)) / 2
@@ -52,14 +61,22 @@ class ElasticNet(Objective):
 
 
 class SquaredNorm(ElasticNet):
-    """‖x‖²/2."""
+    """‖x‖²/2.
+
+    >>> SquaredNorm()([3, -4])
+    12.5
+    """
 
     def __init__(self) -> None:
         super().__init__(l1=0.0, l2=1.0)
 
 
 class L1(ElasticNet):
-    """‖x‖₁."""
+    """‖x‖₁.
+
+    >>> L1()([3, -4])
+    7.0
+    """
 
     def __init__(self) -> None:
         super().__init__(l1=1.0, l2=0.0)

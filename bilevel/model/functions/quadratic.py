@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from bilevel.model.duality import Atom, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
+from bilevel.model.functions.tangents import cautious_modulus
 from bilevel.model.operators import Dense, Operator, Sparse, as_operator, symmetric
 from bilevel.model.operators.convert import mostly_zeros
-from bilevel.support.arrays import Vector
+from bilevel.support.arrays import Vector, dot, norm
 from bilevel.support.errors import InputError
 
 
@@ -15,6 +17,9 @@ class Quadratic(Objective):
     """xᵀQx/2, for a symmetric positive semidefinite Q.
 
     A dense Q that is mostly zeros is stored as sparse, unless `structure` is off.
+
+    >>> Quadratic([[2, 0], [0, 4]])([1, 1])
+    3.0
     """
 
     quadratic = True
@@ -49,6 +54,9 @@ class Quadratic(Objective):
     def solve_hessian(self, v: Vector) -> Vector:
         return self._inverse(v) if self._least else super().solve_hessian(v)
 
+    def pieces(self) -> list[Piece]:
+        return [Piece(_Form(self))]
+
     def _gradient(self, x: Vector) -> Vector:
         return self.Q.forward(x)
 
@@ -60,6 +68,40 @@ class Quadratic(Objective):
         # From ℓ1 to ℓ∞ the norm is the largest entry, and that lies on the diagonal.
         gain = self._greatest if norm == 2 else float(self.Q.toarray().diagonal().max())
         return Bounds(gain * radius**2 / 2, gain * radius, gain)
+
+
+class _Form(Atom):
+    differentiable = quadratic = True
+
+    def __init__(self, function: Quadratic) -> None:
+        self.Q, self.exact = function.Q, function.Q.exact
+        self.smoothness, self.modulus = function.smoothness, cautious_modulus(function)
+
+    def slope(self, z: Vector) -> Vector:
+        return self.Q.forward(z)
+
+    def upper(self, z: Vector, blur: float) -> float:
+        slope = self.Q.forward(z)
+        rise = blur * (norm(slope) + self.smoothness * blur / 2)
+        return dot(z, slope) / 2 + self._slack(z) + 1.01 * rise
+
+    def tangent(self, z: Vector, u: Vector | None) -> Tangent:
+        z = z if u is None else u
+        # Q passes as symmetric with a little to spare, and the form sees only its symmetric part.
+        slope = (self.Q.forward(z) + self.Q.backward(z)) / 2
+        return Tangent(-dot(z, slope) / 2 - self._slack(z), slope, self.Q.noise * norm(z), z)
+
+    def dual(self, z: Vector) -> Vector:
+        return z
+
+    def curvature(self, z: Vector) -> Operator:
+        return self.Q
+
+    def cost(self, size: int) -> float:
+        return super().cost(size) + 2 * self.Q.cost
+
+    def _slack(self, z: Vector) -> float:
+        return 2 * float(self.Q.noise @ np.abs(z)) * norm(z)
 
 
 def _operator(Q: Any, structure: bool) -> Operator:

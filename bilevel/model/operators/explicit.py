@@ -12,6 +12,8 @@ from bilevel.model.operators.base import Operator
 from bilevel.support.arrays import Matrix, Vector, frozen, rounding
 
 NARROW = 8  # The widest half-band for which storage by diagonals is chosen.
+WORTH_COMPILING = 200_000  # Non-zeros. With fewer, loading Numba costs more than it saves.
+LONG_ROW = 20  # On shorter ones the compiled loop gains nothing.
 
 
 class Explicit(Operator):
@@ -65,16 +67,17 @@ class Sparse(Explicit):
         super().__init__(matrix.shape)
         self.matrix = sparse.csr_array(matrix)
         self.matrix.sum_duplicates()
+        if max(self.matrix.nnz, *self.shape) < 2**31:  # Short indices spare memory traffic.
+            short = sparse.safely_cast_index_arrays(self.matrix, np.int32)
+            self.matrix.indices, self.matrix.indptr = short
         for part in self.matrix.data, self.matrix.indices, self.matrix.indptr:
             frozen(part)
-        stored = self.matrix.todia() if self.bandwidth <= NARROW else self.matrix
-        self._forward, self._backward = _product(stored), _product(stored.T)
 
     @cached_property
     def bandwidth(self) -> int:
         """The greatest distance of a stored entry from the diagonal."""
-        entries = self.matrix.tocoo()
-        return int(np.abs(entries.row - entries.col).max(initial=0))
+        rows = np.repeat(np.arange(self.shape[0]), np.diff(self.matrix.indptr))
+        return int(np.abs(rows - self.matrix.indices).max(initial=0))
 
     def forward(self, x: Vector) -> Vector:
         return self._forward(x)
@@ -108,7 +111,24 @@ class Sparse(Explicit):
 
     @property
     def cost(self) -> float:
-        return float(8e-6 + 1e-9 * self.matrix.nnz + 2e-9 * max(self.shape))
+        return float(8e-6 + 8e-10 * self.matrix.nnz + 2e-9 * max(self.shape))
+
+    @cached_property
+    def _forward(self) -> Callable[[Vector], Vector]:
+        return self._multiplier(self.matrix)
+
+    @cached_property
+    def _backward(self) -> Callable[[Vector], Vector]:
+        return self._multiplier(self.matrix.T)
+
+    def _multiplier(self, matrix: Any) -> Callable[[Vector], Vector]:
+        if self.bandwidth <= NARROW:
+            return _product(self.matrix.todia() if matrix is self.matrix else self.matrix.todia().T)
+        if matrix.nnz < max(WORTH_COMPILING, LONG_ROW * matrix.shape[0]):
+            return matrix.__matmul__  # type: ignore[no-any-return]
+        from bilevel.model.operators.compiled_rows import Rows
+
+        return Rows(matrix.tocsr())
 
 
 def _product(matrix: Any) -> Callable[[Vector], Vector]:

@@ -1,4 +1,4 @@
-"""A primal-dual interior-point method (Mehrotra's), for any problem with few variables."""
+"""A primal-dual interior-point method (Mehrotra's), for whatever is small enough to factor."""
 
 import math
 from collections.abc import Iterator
@@ -6,110 +6,124 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bilevel.model.domains import Reals
+from bilevel.reference.hessian import Hessian
 from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers.cholesky import inverse
+from bilevel.reference.solvers.base import Solver
 from bilevel.reference.solvers.program import Program
 from bilevel.support.arrays import Vector, norm
 
-STEPS, WARM_STEPS = 100, 25
+WARM_STEPS = 25
 
 
 class State(NamedTuple):
-    """An iterate, or a direction. Slacks and duals pair up, as `Program` lays them out."""
+    """An iterate, or a direction. `Program` explains the rows and their sides."""
 
-    z: Vector
-    slack: Vector
-    dual: Vector
+    x: Vector
+    u: Vector  # For each row.
+    slack: Vector  # For each side, how far u is from it. Then that of the coupling constraint.
+    mult: Vector  # The multiplier of each slack.
     price: float  # Of the coupling constraint, if that is an equation.
 
     def moved(self, step: float, direction: "State") -> "State":
         return State(*(mine + step * its for mine, its in zip(self, direction, strict=True)))  # type: ignore[arg-type, operator]
 
-    @property
-    def gap(self) -> float:
-        return float(self.slack @ self.dual)
 
-
-class InteriorPoint:
+class InteriorPoint(Solver):
     """Each λ starts from a well-centred iterate of the nearest before it, and afresh if need be."""
 
+    sparing = True
+    patience, slowing = 40, 1
+
     def __init__(self, lagrangian: Lagrangian) -> None:
-        self.lagrangian = lagrangian
+        super().__init__(lagrangian)
+        self.hessian = Hessian([p.light or p for p in lagrangian.general], lagrangian.size)
+        self.cost = 5e-4 + self.hessian.cost + 8 * lagrangian.cost
+        self.first_step = self.hessian.setup + self.cost
+        free = isinstance(lagrangian.domain, Reals) and not lagrangian.net(1.0).l1
+        linear = free and all(piece.atom.quadratic for piece in lagrangian.general)
+        self.price = self.hessian.setup + (2 if linear else 12) * self.cost
         self.centred: dict[float, State] = {}
 
-    def __call__(self, multiplier: float) -> Iterator[Guess]:
-        program = Program(self.lagrangian, multiplier)
-        nearest = min(self.centred, key=lambda known: abs(math.log(known / multiplier)), default=0)
-        if 0.3 < nearest / multiplier < 3:
-            yield from self._follow(program, self.centred[nearest], WARM_STEPS)
-        yield from self._follow(program, State(*program.start(), 0.0), STEPS)
+    @staticmethod
+    def applies(lagrangian: Lagrangian) -> bool:
+        return lagrangian.outline is not None and all(
+            p.atom.kinks or p.atom.curvature(np.zeros(p.rows(lagrangian.size))) is not None
+            for p in lagrangian.general
+        )
 
-    def _follow(self, program: Program, state: State, steps: int) -> Iterator[Guess]:
-        for _ in range(steps):
-            state = _advance(program, state)
-            x = program.point(state.z)
-            if state.gap >= 1e-2 * abs(self.lagrangian.outer.function(x)):
-                self.centred[program.multiplier] = state
-            if not np.isfinite(state.z).all():
+    def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
+        program = Program(self.lagrangian, self.hessian, multiplier)
+        nearest = min(self.centred, key=lambda known: abs(math.log(known / multiplier)), default=0)
+        if 0.25 < nearest / multiplier < 4:
+            steps = self._follow(program, self.centred[nearest])
+            yield from (guess for _, guess in zip(range(WARM_STEPS), steps, strict=False))
+        yield from self._follow(program, State(*program.start(warm.x), 0.0))
+
+    def _follow(self, program: Program, state: State) -> Iterator[Guess]:
+        while True:
+            before, state = state, _advance(program, state)
+            if not np.isfinite(state.x).all():
                 return
-            yield Guess(x, program.shares(state.dual))
+            gap = program.gap(state.slack, state.mult)
+            if gap >= 1e-2 * abs(self.lagrangian.outer.value(state.x)):
+                self.centred[program.multiplier] = state
+            yield Guess(state.x, program.duals(state.u), self.cost)
+            size = abs(program.smooth_value(state.x)) + float(np.abs(state.u) @ program.weights)
+            if gap <= 1e-20 * size and norm(state.x - before.x) <= 1e-15 * norm(state.x):
+                return
 
 
 def _advance(program: Program, state: State) -> State:
-    """One step of Newton's method on the optimality conditions, with slack·dual led towards 0."""
-    z, slack, dual, price = state
-    rows, kinks = program.rows, program.kinks
-    p, q, s = np.split(slack, [rows, rows + kinks])
-    alpha, beta, nu = np.split(dual, [rows, rows + kinks])
-    weight = float(nu[0]) if len(nu) else price
-    excess, normal, bend = program.coupling(z)
+    """One step of Newton's method on the optimality conditions, with slack·mult led towards 0."""
+    x, u, slack, mult, price = state
+    sides, sign, tied = program.sides, program.sign, program.tied
+    bounded = len(slack) > sides  # Whether the coupling constraint is an inequality.
+    price = mult[-1] if bounded else price
+    theta, gradient = (mult / slack)[:sides], program.smooth_gradient(x)
+    stiffness = 1 / (program.softness + program.by_row(theta))
+    excess, normal, bend = program.coupling(x, mult)
+    excess += slack[-1] if bounded else 0.0
+    residual = gradient + program.backward(program.weights * u) + price * normal
+    mismatch = program.images(x) - program.softness * u - program.by_row(sign * mult[:sides])
+    solve = program.inverse(x, stiffness, price * bend)
 
-    value, gradient = program.smooth_part(z)
-    stationarity = gradient + program.backward(alpha) + weight * normal
-    violation = program.forward(z) - program.limits + p
-    violation[:kinks] -= q
-    imbalance = program.weights - alpha[:kinks] - beta
-    softness = p / alpha
-    softness[:kinks] += q / beta
-    hessian = program.hessian(z)
-    matrix, diagonal = program.gram(1 / softness)
-    solve = inverse(hessian if matrix is None else hessian + matrix, diagonal + weight * bend)
-    # The coupling constraint is kept out of the matrix, which its huge weight would swamp.
-    response = solve(normal) if normal.any() else normal
-    give = float(normal @ response + (s / nu).sum())
+    # The coupling constraint adds one unknown, its price. On the ℓ1 ball that moves the sides.
+    lean = program.by_row(sign * theta * tied)
+    column = normal + program.backward(stiffness * lean)
+    pivot = 4 * float(np.prod(theta[tied].reshape(2, -1), axis=0) @ stiffness[program.tied_rows])
+    pivot += slack[-1] / mult[-1] if bounded else 0.0
+    along = solve(column) if program.coupled else column
 
     def direction(target: Vector) -> State:
-        """The one that changes slack·dual by `target`, to first order."""
-        on_p, on_q, on_s = np.split(target / dual, [rows, rows + kinks])
-        shift = violation + on_p
-        shift[:kinks] -= on_q - q / beta * imbalance
-        dz = -solve(stationarity + program.backward(shift / softness))
-        dw = float(normal @ dz + excess + (s + on_s).sum()) / give if give else 0.0
-        dz -= dw * response
-        da = (program.forward(dz) + shift) / softness
-        change = np.concatenate([da, imbalance - da[:kinks], np.full(len(nu), dw)])
-        return State(dz, (target - slack * change) / dual, change, dw)
+        pushed = (target / slack)[:sides]
+        shortfall = mismatch - program.by_row(sign * pushed)
+        dx = solve(-residual - program.backward(program.weights * stiffness * shortfall))
+        need = excess + pushed[tied].sum() + float(lean @ (stiffness * shortfall))
+        need += target[-1] / mult[-1] if bounded else 0.0
+        change = (column @ dx + need) / (column @ along + pivot) if program.coupled else 0.0
+        dx = dx - change * along
+        du = stiffness * (program.forward(dx) + shortfall + change * lean)
+        dslack = change * tied - sign * du[program.row]
+        dmult = pushed - theta * dslack
+        if bounded:
+            dslack = np.append(dslack, (target[-1] - slack[-1] * change) / mult[-1])
+            dmult = np.append(dmult, change)
+        return State(dx, du, dslack, dmult, 0.0 if bounded else change)
 
-    move = direction(-slack * dual)
+    move = direction(-slack * mult)
     if len(slack):
-        reach = _reach(state, move)
-        centring = max((state.moved(reach, move).gap / state.gap) ** 3, program.caution)
-        correction = reach * move.slack * move.dual
-        move = direction(centring * state.gap / len(slack) - slack * dual - correction)
+        gap, ahead = program.gap(slack, mult), state.moved(_reach(state, move), move)
+        centring = max((program.gap(ahead.slack, ahead.mult) / gap) ** 3, program.caution)
+        correction = move.slack * move.mult * _reach(state, move) ** (2 * bool(program.caution))
+        move = direction(centring * gap / len(slack) / program.shares - slack * mult - correction)
     step = _reach(state, move)
     if program.caution:
-        # Hold back until the quadratic model, and the tangent of the ball, can be believed.
-        slope, curvature = float(gradient @ move.z), float(move.z @ hessian @ move.z)
-        step = min(step, program.stride / (norm(move.z) or 1.0))
-        for _ in range(40):
-            model = value + step * slope + 0.75 * step**2 * curvature
-            if program.smooth_part(z + step * move.z)[0] <= model + 1e-12 * abs(value):
-                break
-            step /= 2
+        step = program.believable(x, gradient, move.x, step)
     return state.moved(step, move)
 
 
 def _reach(state: State, move: State) -> float:
-    """The longest step, up to 1, that keeps slacks and duals well above zero."""
-    shrinkage = np.concatenate([-move.slack / state.slack, -move.dual / state.dual])
+    """The longest step, up to 1, that keeps slacks and multipliers well above zero."""
+    shrinkage = np.concatenate([-move.slack / state.slack, -move.mult / state.mult])
     return 0.99 / float(shrinkage.max(initial=0.99))

@@ -1,71 +1,92 @@
 """Least squares alone, by orthogonal factorisations, which do not square the conditioning."""
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from bilevel.model.operators import Operator
-from bilevel.reference.lagrangian import Guess
-from bilevel.reference.minorants import rounding
-from bilevel.reference.terms import Squares
-from bilevel.support.arrays import EPSILON, Matrix, Vector, norm
-
-FACTORABLE = 5_000_000  # Entries.
-KRYLOV_ENTRIES = 16_000_000  # In both bases together.
+from bilevel.model.duality import Piece
+from bilevel.reference.hessian import ENTRIES, FLOP
+from bilevel.reference.lagrangian import Guess, Lagrangian, Level
+from bilevel.reference.solvers.base import Solver
+from bilevel.support.arrays import EPSILON, Matrix, Vector, norm, rounding
 
 
-def is_factorable(term: Squares) -> bool:
-    return bool(np.prod(term.function.compressed.A.shape) <= FACTORABLE)
+def sole_squares(level: Level) -> Piece | None:
+    """The level's one piece, if it is ‖Ax − b‖² up to a factor."""
+    if len(level.pieces) != 1 or (piece := level.pieces[0]).A is None:
+        return None
+    return piece if piece.atom.net is not None and piece.atom.net.l2 else None
 
 
-def on_ball(term: Squares, radius: float) -> Iterator[Guess]:
-    """Exact if A can be factored, and else exact on ever larger Krylov spaces."""
-    operator, target = term.function.compressed.A, term.function.compressed.b
-    if not is_factorable(term):
-        for core, right in _bidiagonal(operator, target):
-            first = norm(target) * np.eye(1, len(core))[0]
-            yield Guess(_trust_region(core, first, radius) @ right)
-    elif radius < np.inf:
-        yield Guess(_trust_region(operator.toarray(), target, radius))
-    else:
-        yield free_fit(term)
-        # If A is ill-posed that fit is so long that rounding spoils it, and a damped one is better.
-        yield Guess(_trust_region(operator.toarray(), target, 1e6 * norm(target) / operator.norm))
+class Factorisation(Solver):
+    sparing = True
 
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        super().__init__(lagrangian)
+        (self.piece,) = lagrangian.general
+        self.light = self.piece.light or self.piece
+        short, long = sorted([self.light.rows(lagrangian.size), lagrangian.size])
+        self.price = self.first_step = 2e-4 + FLOP * short**2 * (8 * long + 12 * short)
+        self.price *= 1 if short * long <= ENTRIES / 2 else math.inf
 
-def free_fit(term: Squares) -> Guess:
-    """The solution on the whole space."""
-    return _refit(term, np.arange(term.A.shape[1]))
+    @staticmethod
+    def applies(lagrangian: Lagrangian) -> bool:
+        alone = not lagrangian.outer.pieces and sole_squares(lagrangian.inner) is not None
+        return alone and lagrangian.outline is not None
 
+    def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
+        assert self.lagrangian.outline is not None
+        lower, upper, coupling, radius = self.lagrangian.outline
+        matrix, target, cost = self._matrix, self._target, self.first_step
+        if coupling == "l2":
+            yield Guess(_trust_region(matrix, target, radius), None, cost)
+        elif not coupling and (lower == 0).all() and (upper == np.inf).all():
+            yield from self._on_orthant()
+        # The sharpest dual point, if no constraint binds.
+        yield self._fit(np.arange(len(lower)))
+        if not coupling and matrix.any():
+            # If A is ill-posed that fit is so long that rounding spoils it. A damped one is better.
+            length = 1e6 * norm(target) / float(np.linalg.norm(matrix))
+            yield Guess(_trust_region(matrix, target, length), None, cost)
 
-def on_orthant(term: Squares) -> Iterator[Guess]:
-    """Lawson and Hanson's active-set method."""
-    from scipy.optimize import nnls
+    def _on_orthant(self) -> Iterator[Guess]:
+        """Lawson and Hanson's active-set method."""
+        from scipy.optimize import nnls
 
-    matrix = term.function.compressed.A.toarray()
-    try:
-        x = nnls(matrix, term.function.compressed.b, maxiter=30 * max(matrix.shape))[0]
-    except RuntimeError:  # Out of iterations.
-        return
-    yield Guess(x)
-    if x.any():
-        yield _refit(term, np.flatnonzero(x))
+        try:
+            x = nnls(self._matrix, self._target, maxiter=30 * max(self._matrix.shape))[0]
+        except RuntimeError:  # Out of iterations.
+            return
+        yield Guess(x, None, self.first_step)
+        if x.any():
+            yield self._fit(np.flatnonzero(x))
 
+    def _fit(self, support: np.ndarray) -> Guess:
+        """The free fit on some columns, and a residual orthogonal to them despite rounding."""
+        piece = self.piece
+        assert piece.A is not None
+        units = np.where(piece.A.noise > 0, piece.A.noise, 1.0)[support]  # Rank ignores units.
+        left, values, right = np.linalg.svd(self._matrix[:, support] / units, full_matrices=False)
+        kept = values > rounding(len(support)) / 2 * values[0]
+        left, inverse = left[:, kept], right[kept].T / values[kept] / units[:, None]
+        x, step = np.zeros((2, self.lagrangian.size))
+        x[support] = inverse @ (self._target @ left)
+        residual = piece.image(x)
+        for _ in range(2):
+            step[support] = inverse @ (piece.backward(residual)[support] @ inverse)
+            residual = residual - piece.forward(step)
+        return Guess(x, [residual], max(self.first_step, 20 * self.lagrangian.cost))
 
-def _refit(term: Squares, support: np.ndarray) -> Guess:
-    """The free fit on some columns, and a residual that is orthogonal to them despite rounding."""
-    operator, target = term.function.compressed.A, term.function.compressed.b
-    units = np.where(term.noise > 0, term.noise, 1.0)[support]  # Rank must not depend on units.
-    left, values, right = np.linalg.svd(operator.toarray()[:, support] / units, full_matrices=False)
-    kept = values > rounding(len(support)) / 2 * values[0]
-    left, inverse = left[:, kept], right[kept].T / values[kept] / units[:, None]
-    x, step = np.zeros((2, operator.shape[1]))
-    x[support] = inverse @ (target @ left)
-    residual = term.A.forward(x) - term.b
-    for _ in range(2):
-        step[support] = inverse @ (term.A.backward(residual)[support] @ inverse)
-        residual = residual - term.A.forward(step)
-    return Guess(x, residual)
+    @cached_property
+    def _matrix(self) -> Matrix:
+        assert self.light.A is not None
+        return self.light.A.toarray()
+
+    @property
+    def _target(self) -> Vector:
+        return np.zeros(len(self._matrix)) if self.light.b is None else self.light.b
 
 
 def _trust_region(matrix: Matrix, target: Vector, radius: float) -> Vector:
@@ -80,26 +101,3 @@ def _trust_region(matrix: Matrix, target: Vector, radius: float) -> Vector:
             break
         damping += (norm(x) / radius - 1) * (x @ x) / (x @ (x / (values**2 + damping)))
     return np.asarray(x @ right)
-
-
-def _bidiagonal(A: Operator, b: Vector) -> Iterator[tuple[Matrix, Matrix]]:
-    """Golub and Kahan's process: A on the span of the rows yielded is the small matrix."""
-    steps = max(min(*A.shape, KRYLOV_ENTRIES // sum(A.shape), 1000), 1)
-    left, right = np.zeros((steps + 1, A.shape[0])), np.zeros((steps, A.shape[1]))
-    core = np.zeros((steps + 1, steps))
-    left[0] = _orthonormal(b, left[:0])[0]
-    for k in range(steps):
-        right[k], core[k, k] = _orthonormal(A.backward(left[k]), right[:k])
-        left[k + 1], core[k + 1, k] = _orthonormal(A.forward(right[k]), left[: k + 1])
-        exhausted = min(core[k, k], core[k + 1, k]) <= EPSILON * core[0, 0]
-        if exhausted or (k + 1) % 50 == 0 or k + 1 == steps:
-            yield core[: k + 2, : k + 1], right[: k + 1]
-        if exhausted:
-            return
-
-
-def _orthonormal(vector: Vector, basis: Matrix) -> tuple[Vector, float]:
-    for _ in range(2):
-        vector = vector - (basis @ vector) @ basis
-    length = norm(vector)
-    return vector / (length or 1.0), length

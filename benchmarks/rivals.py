@@ -1,0 +1,142 @@
+"""`minimize` beside two-stage CVXPY on the whole catalog, and beside spgl1 on basis pursuit.
+
+Each side starts from the data, and pays for its own set-up. A rival's answer counts if its errors
+are within twice the tolerances. It proves nothing, and is not charged for that check.
+"""
+
+import math
+import multiprocessing
+import resource
+import statistics
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import partial
+from multiprocessing.connection import Connection
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import bilevel
+from benchmarks.timing import Row, fastest
+from benchmarks.two_stage import solve_twice
+
+INNER, OUTER = 1e-6, 1e-3
+LARGE = [
+    *("sparse-separation", "mnist-validation", "mnist-classifier", "mnist-collinear"),
+    *("basis-pursuit", "basis-pursuit-inconsistent", "tomography", "tomography-outliers"),
+    *("inpainting", "reviews-l1", "reviews-elastic", "reviews-norm"),
+    *("digits-lasso", "matrix-completion"),
+]
+# Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
+SETTINGS: dict[str, list[dict[str, float]]] = {
+    "CLARABEL": [{}, dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-12)],
+    "SCS": [{"eps": eps} for eps in (1e-4, 1e-6, 1e-9)],
+}
+MEMORY = 16e9  # Bytes, for a rival.
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    how: str  # The solver's name if it succeeded.
+
+
+def against_cvxpy(names: Sequence[str] = (), cut: float = 150) -> Iterator[Row]:
+    """A rival is stopped after `cut` seconds, or on a small problem once it has plainly lost."""
+    import cvxpy  # noqa: F401  (so that no rival's clock pays for the import)
+
+    from bilevel.catalog.entries import catalog
+
+    ratios = []
+    for name in names or [*(name for name in catalog() if name not in LARGE), *LARGE]:
+        build = _builder(name)
+        started = perf_counter()
+        solution = bilevel.minimize(build())
+        ours = perf_counter() - started
+        limit = cut if name in LARGE else min(cut, max(1.0, ours))
+        theirs = _best_rival(build(), solution, limit)
+        ratios += [theirs.seconds / ours] * (name in LARGE)
+        detail = f"{ours:.2f} s against {theirs.seconds:.2f} s ({theirs.how})"
+        met = solution.status == "certified" and ours <= 2 * theirs.seconds + 0.3
+        yield Row(f"minimize, {name}: {solution.status}", detail, "≤ 2t + 0.3", met)
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        yield Row(
+            f"Geometric mean on {len(ratios)} large problems", f"{mean:.1f}x", "10x", mean >= 10
+        )
+
+
+def against_spgl1() -> Iterator[Row]:
+    from spgl1 import spgl1
+
+    problem: Any = bilevel.load_problem("basis-pursuit")
+    A, b, start = problem.inner.A.toarray(), problem.inner.b, problem.start
+    residual = math.sqrt(2 * INNER * problem.inner(start))
+
+    def ours() -> Any:
+        return bilevel.minimize(
+            bilevel.Problem(bilevel.LeastSquares(A, b), bilevel.L1(), start=start)
+        )
+
+    assert ours().status == "certified"
+    mine, theirs = fastest(ours, partial(spgl1, A, b, sigma=residual))
+    detail = f"{mine / theirs:.2f}x ({mine:.2f} against {theirs:.2f} s)"
+    yield Row("minimize over spgl1, basis-pursuit", detail, "under 1.5x", mine <= 1.5 * theirs)
+
+
+def _builder(name: str) -> Any:
+    """Makes the problem from its data, which is generated once and is nobody's cost."""
+    from bilevel.catalog import assembly, data, entries
+
+    entry = entries.resolve(name, entries.find_entry(name))
+    return partial(assembly.assemble, entry, data.dataset_of(entry))
+
+
+def _best_rival(problem: Any, solution: Any, cut: float) -> Outcome:
+    """If neither succeeds, the longer time that one of them spent in trying."""
+    best, spent = Outcome(math.inf, ""), 0.0
+    for solver, settings in SETTINGS.items():
+        limit, tried = min(cut, best.seconds), 0.0
+        for options in settings:
+            seconds, x = _run(problem, solver, options, limit)
+            tried += seconds
+            if x is not None and _accurate(problem, solution, x):
+                best = min(best, Outcome(seconds, solver.title()))
+                break
+            if seconds >= limit:
+                break
+        spent = max(spent, min(tried, cut))
+    return best if best.how else Outcome(spent, "cut" if spent >= cut else "both failed")
+
+
+def _accurate(problem: Any, solution: Any, x: Any) -> bool:
+    gap = 2 * INNER * (problem.inner(problem.start) - solution.inner)
+    low = problem.inner(x) <= solution.inner + gap
+    return bool(low and problem.outer(x) <= solution.outer + 2 * OUTER * abs(solution.outer))
+
+
+def _run(problem: Any, solver: str, options: dict[str, float], cut: float) -> tuple[float, Any]:
+    """In a process of its own, which can be stopped."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_serve, args=(problem, solver, options, theirs))
+    process.start()
+    theirs.close()
+    started = perf_counter()
+    try:
+        return ours.recv() if ours.poll(cut) else (cut, None)
+    except EOFError:  # Out of memory, say.
+        return perf_counter() - started, None
+    finally:
+        process.kill()
+        process.join()
+
+
+def _serve(problem: Any, solver: str, options: dict[str, float], pipe: Connection) -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (int(MEMORY), int(MEMORY)))
+    warnings.simplefilter("ignore")
+    threads = {"max_threads": 1} if solver == "CLARABEL" else {}
+    started = perf_counter()
+    try:
+        x = solve_twice(problem, INNER, solver, **options, **threads)
+    except Exception:  # The solver gave up.
+        x = None
+    pipe.send((perf_counter() - started, x))

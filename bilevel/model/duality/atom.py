@@ -1,0 +1,104 @@
+"""What the certificates and their solvers ask of a convex function h(z)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bilevel.model.duality.minorant import Net, Steps
+from bilevel.model.operators import Operator
+from bilevel.support.arrays import Vector
+
+
+class Tangent(NamedTuple):
+    """h(z) ≥ constant + ⟨slope, z⟩ + modulus·‖z − centre‖²/2 for all z.
+
+    Each entry of the slope may be off by its `error`.
+    """
+
+    constant: float
+    slope: Vector
+    error: Vector | None = None
+    centre: Vector | None = None
+
+
+class Kinks(NamedTuple):
+    """h(z) is the greatest ⟨u, z⟩ − softness·‖u‖²/2 over low ≤ u ≤ high."""
+
+    low: Steps
+    high: Steps
+    softness: float
+
+
+class Atom:
+    """A new one writes `slope`, `upper` and `tangent`. Only the last two must be right.
+
+    All else guides the solvers, and may be left out or be rough. A dual point u is a slope,
+    except that where `curvature` is a matrix, it is the point that the slope is taken at.
+    """
+
+    floor = 0.0  # h is never below this.
+    smoothness = math.inf
+    modulus = 0.0  # Of strong convexity, if `tangent` gives a centre.
+    differentiable = False
+    quadratic = False
+    separable = False  # A sum over the entries of z, so that each may have a step of its own.
+    has_dual = False  # Whether it has `dual_prox`, and its tangents follow a dual point.
+    opaque = False  # The user's code, which may be undefined outside the domain.
+    exact = True  # Whether it computes in double precision.
+    attained = True  # Whether, if it reaches towards its floor along a ray, it gets there.
+    net: Net | None = None  # If it is one.
+    kinks: Kinks | None = None
+    group = 0  # If h is the sum of the lengths of the columns of z, reshaped to so many rows.
+
+    def slope(self, z: Vector) -> Vector:
+        """A subgradient."""
+        raise NotImplementedError
+
+    def upper(self, z: Vector, blur: float) -> float:
+        """At least the value at every point within `blur` of z."""
+        raise NotImplementedError
+
+    def tangent(self, z: Vector, u: Vector | None) -> Tangent:
+        """The one of the dual point u, made admissible, or else one that touches at z."""
+        raise NotImplementedError
+
+    def dual(self, z: Vector) -> Vector:
+        """The dual point whose tangent touches at z."""
+        return self.slope(z)
+
+    def dual_prox(self, v: Vector, step: Steps) -> Vector:
+        """The minimiser of step·h*(u) + ‖u − v‖²/2."""
+        raise NotImplementedError
+
+    def admissible(self, u: Vector) -> Vector:
+        """The nearest dual point at which the conjugate h* is finite."""
+        return u
+
+    def curvature(self, z: Vector) -> Vector | Operator | None:
+        """The Hessian or its diagonal, if it has one and is not better described by `kinks`."""
+        return None
+
+    def bend(self, v: Vector) -> Vector:
+        """The product of a quadratic's Hessian with v."""
+        curvature = self.curvature(v)
+        assert curvature is not None
+        return curvature.forward(v) if isinstance(curvature, Operator) else curvature * v
+
+    def freedom(self, z: Vector, u: Vector) -> Vector | Operator:
+        """How cheaply each entry of u can be moved, in units of curvature."""
+        curvature = self.curvature(z)
+        return np.zeros_like(z) if curvature is None else curvature
+
+    def stretch(self, z: Vector, blur: float) -> float | None:
+        """A factor on x that may bring h(Ax − b) to its floor, if one is in sight."""
+        return None
+
+    def measured(self, points: Sequence[Vector]) -> "Atom":
+        """The same, but allowing for any imprecision that it shows among these points."""
+        return self
+
+    def cost(self, size: int) -> float:
+        """About the seconds that a solver spends on it in an iteration."""
+        return 1.5e-5 + 6e-9 * size

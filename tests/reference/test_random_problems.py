@@ -1,0 +1,157 @@
+"""Random sums of functions, on random domains and in random units, against CVXPY.
+
+Each function is written twice, once for us and once for CVXPY, which sees it in plain units.
+"""
+
+import warnings
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
+
+import bilevel as B
+
+SHAPE, SIZE = (3, 4), 12
+SLACK = 2e-6  # For CVXPY's own error, relative to 1 + |value|.
+
+
+def matrix(random):
+    """Tall or wide, of full rank or not, and in any of the forms that a user may have."""
+    rows = random.choice([5, 20])
+    rank = random.choice([4, min(rows, SIZE)])
+    A = random.standard_normal((rows, rank)) @ random.standard_normal((rank, SIZE)) / rank**0.5
+    return A, random.choice([np.array, np.array, sparse.csr_array, aslinearoperator])
+
+
+def term(random, x, unit, outer):
+    """Ours of unit·x, and CVXPY's of x."""
+    A, form = matrix(random)
+    b, centre = random.standard_normal(len(A)), random.standard_normal(SIZE) / 2
+    ours, labels, X = form(A / unit), np.sign(b), cp.reshape(x, SHAPE, order="C")
+    down = cp.vstack([X[1:] - X[:-1], np.zeros((1, 4))])
+    across = cp.hstack([X[:, 1:] - X[:, :-1], np.zeros((3, 1))])
+    jumps = cp.vstack([cp.vec(down, order="C"), cp.vec(across, order="C")])
+    turn = np.linalg.qr(random.standard_normal((SIZE, SIZE)))[0]
+    quartic = B.Function(
+        lambda z: np.sum((z / unit) ** 4), lambda z: 4 * z**3 / unit**4, differentiable=True
+    )
+    losses = [
+        (B.LeastSquares(ours, b), cp.sum_squares(A @ x - b) / 2),
+        (B.SquaredNorm().of(ours, b), cp.sum_squares(A @ x - b) / 2),
+        (B.L1().of(ours, b), cp.norm1(A @ x - b)),
+        (B.Huber(0.3).of(ours, b), cp.sum(cp.huber(A @ x - b, 0.3)) / 2),
+        (B.Hinge(ours, labels), cp.sum(cp.pos(1 - cp.multiply(labels, A @ x)))),
+        (B.Logistic(ours, labels), cp.sum(cp.logistic(-cp.multiply(labels, A @ x)))),
+        (B.Quadratic(A.T @ A / unit**2).of(b=unit * centre), cp.sum_squares(A @ (x - centre)) / 2),
+        (
+            B.LeastSquares(ours, b).of(turn, unit * centre),
+            cp.sum_squares(A @ (turn @ x - centre) - b) / 2,
+        ),
+    ]
+    penalties = [
+        (B.L1() / unit, cp.norm1(x)),
+        (B.ElasticNet(1 / unit, 0.3 / unit**2), cp.norm1(x) + 0.15 * cp.sum_squares(x)),
+        (B.SquaredNorm().of(b=unit * centre) / unit**2, cp.sum_squares(x - centre) / 2),
+        (B.L1().of(turn / unit, centre), cp.norm1(turn @ x - centre)),
+        (B.TotalVariation(SHAPE) / unit, cp.sum(cp.norm(jumps, axis=0))),
+        (B.TotalVariation((SIZE,)) / unit, cp.norm1(cp.diff(x))),
+        (B.Huber(0.2 * unit) / unit**2, cp.sum(cp.huber(x, 0.2)) / 2),
+        (
+            B.L1() / unit + B.Linear(0.5 * np.tanh(centre) / unit),
+            cp.norm1(x) + 0.5 * np.tanh(centre) @ x,
+        ),
+        (quartic, cp.sum(cp.power(x, 4))),
+    ]
+    choices = penalties + losses[:4] if outer else losses
+    return choices[random.integers(len(choices))]
+
+
+def domain(random, x, unit):
+    lower = np.where(random.random(SIZE) < 0.5, -np.inf, -0.3)
+    ball = B.Ball(1.5 * unit)
+    choices = [
+        (B.Reals(), []),
+        (B.Reals(), []),
+        (B.NonNegative(), [x >= 0]),
+        (ball, [cp.norm(x) <= 1.5]),
+        (B.Box(-0.4 * unit, 0.7 * unit), [x >= -0.4, x <= 0.7]),
+        (B.Box(unit * lower, np.inf), [x[lower > -1] >= -0.3]),
+        (B.L1Ball(2 * unit), [cp.norm1(x) <= 2]),
+        (B.NuclearBall(SHAPE, 2 * unit), [cp.normNuc(cp.reshape(x, SHAPE, order="C")) <= 2]),
+        (B.ConvexSet(ball.project, diameter=3 * unit), [cp.norm(x) <= 1.5]),
+        (B.ConvexSet(ball.project, minimize_linear=ball.minimize_linear), [cp.norm(x) <= 1.5]),
+    ]
+    if unit == 1:
+        choices += 3 * [(B.Simplex(), [x >= 0, cp.sum(x) == 1])]
+    return choices[random.integers(len(choices))]
+
+
+class Instance:
+    def __init__(self, seed):
+        random, x = np.random.default_rng(seed), cp.Variable(SIZE)
+        unit, *self.scales = 10.0 ** (random.integers(-5, 6, 3) * (random.random() < 0.7))
+        levels = []
+        for outer in False, True:
+            ours, theirs = term(random, x, unit, outer)
+            if random.random() < 0.4:
+                more, further = term(random, x, unit, True)
+                ours, theirs = ours + 0.3 * more, theirs + 0.3 * further
+            levels.append((self.scales[outer] * ours, theirs))
+        (inner, self.inner), (outer, self.outer) = levels
+        X, self.within = domain(random, x, unit)
+        self.problem = B.Problem(inner, outer, X, start=unit * random.standard_normal(SIZE))
+        self.x, self.unit = x, unit
+
+    def least(self, objective, scale):
+        """In our units, with its slack. The test is void if CVXPY is not sure."""
+        problem = cp.Problem(cp.Minimize(objective), self.within)
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                problem.solve(solver="CLARABEL")
+            except cp.SolverError:
+                return 0.0, np.inf
+        sure = problem.status == "optimal"
+        return scale * problem.value, scale * SLACK * (1 + abs(problem.value)) if sure else np.inf
+
+    def lagrangian(self, multiplier):
+        """The least φ + λη."""
+        inner, outer = self.scales
+        weight = multiplier * inner / outer
+        shrink = max(weight, 1.0)
+        return self.least((self.outer + weight * self.inner) / shrink, outer * shrink)
+
+
+def false_bounds(seed):
+    """What `certify` and `minimize` claim and CVXPY refutes, and then what they returned."""
+    instance, faults = Instance(seed), []
+    problem = instance.problem
+    reference, solution = B.certify(problem), B.minimize(problem)
+    optimum, slack = instance.least(instance.inner, instance.scales[0])
+    if not reference.inner.lower - slack <= optimum <= reference.inner.upper + slack:
+        faults.append("inner")
+    if solution.inner - optimum > solution.inner_gap + slack:
+        faults.append("inner_gap")
+    if not problem.domain.contains(solution.x):
+        faults.append("x")
+    lines, points = reference.curve.lines, np.array(reference.curve.points).reshape(-1, 2)
+    for multiplier, bound in lines[:: max(len(lines) // 3, 1)]:
+        value, slack = instance.lagrangian(multiplier)
+        if bound > value + slack:
+            faults.append("line")
+        if (points @ [multiplier, 1] < value - slack).any():
+            faults.append("point")
+    # No point that either has found may beat the solution by more than its excess.
+    if reference.excess(solution.inner, solution.outer).lower > solution.excess:
+        faults.append("excess")
+    level = optimum + 1e-2 * (reference.start[0] - optimum)
+    under = B.minimize(problem, level=level)
+    instance.within.append(instance.inner <= level / instance.scales[0])
+    value, slack = instance.least(instance.outer, instance.scales[1])
+    if under.outer - under.excess > value + 10 * slack:
+        faults.append("excess under a level")
+    if reference.excess(level, value).upper < -10 * slack:
+        faults.append("frontier")
+    if "contradict" in reference.note + solution.message:
+        faults.append("contradiction")
+    return faults, reference.note, [solution, under]
