@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,41 @@ def test_solve_prints_one_json_object(capsys):
     assert run.metadata["parameters"]["backtracking"] is True
 
 
+def test_solve_without_a_method_prints_the_answer_and_its_guarantee(capsys):
+    assert main(["solve", "data.csv"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert re.search(
+        r"^status certified .* x u 0.99\d+ v 0.99\d+ The inner value is within", printed
+    )
+    assert main(["solve", "data.csv", "--inner-tolerance", "1e-11", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["inner"] <= printed["inner_gap"] <= 1e-10
+    assert printed["x"] == pytest.approx([1, 1], abs=1e-5)
+
+
+def test_solve_takes_a_level_and_a_sum(capsys):
+    # 5(u + v − 2)²/2 + u + v is 2.525 at u + v = 1.3.
+    inner = "least_squares + 0.5*l1 + 5e-1*l1"
+    options = ["--inner", inner, "--level", "2.525", "--outer-tolerance", "1e-7"]
+    assert main(["solve", "data.csv", *options, "--output", "x.npy"]) == 0
+    assert np.load("x.npy") == pytest.approx([0.65, 0.65], abs=1e-3)
+    assert main(["solve", "data.csv", "--inner", inner, "--level", "1"]) == 1
+    assert "The level 1 is below" in capsys.readouterr().out
+    assert main(["solve", "data.csv", "--seconds", "1e-9"]) == 1
+
+
+def test_yaml_states_the_new_problems():
+    np.save("D.npy", [[1.0, -2.0]])
+    np.save("c.npy", [3.0, 1.0])
+    Path("mine.yaml").write_text(
+        "{file: data.csv, D: D.npy, c: c.npy, domain: 'nuclear_ball:1,2,5',\n"
+        " inner: 'absolute_error + 2*huber:3', outer: transformed_l1 + linear + total_variation}"
+    )
+    problem = bilevel.load_problem("mine.yaml")
+    assert (problem.inner([1, 3]), problem.outer([1, 3])) == (6 + 2 * (2 + 7.5), 5 + 6 + 2)
+    assert problem.domain.project([6, 8]) == pytest.approx([3, 4])
+
+
 def test_options_shape_the_problem():
     options = ["--target", "u", "--outer", "elastic_net:0,1", "--domain", "box:0,0.35"]
     assert main(["solve", "data.csv", "--method", "mng", *options, "--output", "x.npy"]) == 0
@@ -66,6 +102,12 @@ def test_options_shape_the_problem():
         ("solve data.csv --method a_irg", "needs a bounded domain"),
         ("solve data.csv --method mng --output data.csv", "would overwrite"),
         ("solve data.csv --method mng --output x.xls", "must name a file"),
+        ("solve data.csv --method mng --level 1", "--level has no meaning with --method"),
+        ("solve data.csv --iterations 5", "--iterations has no meaning without --method"),
+        ("solve data.csv --outer=-1*l1", "the factor of l1 must not be negative"),
+        ("solve data.csv --outer exit(3)*l1", "must have the form NUMBER*NAME"),
+        ("solve data.csv --outer l1+l11", "Did you mean 'l1'"),
+        ("solve data.csv --outer total_variation:3,3", "has 9 entries, but x has 2"),
         ("check mgn", "Did you mean 'mng'"),
         ("new-baseline big_sam", "already"),
         ("new-baseline ../up", "Python name"),

@@ -3,14 +3,19 @@
 Each function is written twice, once for us and once for CVXPY, which sees it in plain units.
 """
 
+import os
 import warnings
 
 import cvxpy as cp
 import numpy as np
+import pytest
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import bilevel as B
+from bilevel.model.duality import Interval
+from bilevel.model.functions.margins import Softplus
+from bilevel.model.functions.total_variation import _Lengths
 
 SHAPE, SIZE = (3, 4), 12
 SLACK = 2e-6  # For CVXPY's own error, relative to 1 + |value|.
@@ -123,7 +128,7 @@ class Instance:
 
 
 def false_bounds(seed):
-    """What `certify` and `minimize` claim and CVXPY refutes, and then what they returned."""
+    """What `certify` and `minimize` claim, and CVXPY refutes."""
     instance, faults = Instance(seed), []
     problem = instance.problem
     reference, solution = B.certify(problem), B.minimize(problem)
@@ -154,4 +159,29 @@ def false_bounds(seed):
         faults.append("frontier")
     if "contradict" in reference.note + solution.message:
         faults.append("contradiction")
-    return faults, reference.note, [solution, under]
+    return faults
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BILEVEL_RANDOM_PROBLEMS", 24))))
+def test_no_bound_is_false(seed):
+    assert false_bounds(seed) == []
+
+
+@pytest.mark.parametrize(
+    ("atom", "spoil"),
+    [
+        (Interval, lambda tangent: tangent._replace(constant=0.99 * tangent.constant)),
+        (Softplus, lambda tangent: tangent._replace(constant=1.01 * tangent.constant)),
+        (_Lengths, lambda tangent: tangent._replace(slope=1.01 * tangent.slope)),
+    ],
+    ids=["squares", "logistic", "variation"],
+)
+def test_a_conjugate_that_is_wrong_by_a_hundredth_is_caught(atom, spoil, monkeypatch):
+    def uses_it(seed):
+        problem = Instance(seed).problem
+        pieces = [*problem.inner.pieces(), *problem.outer.pieces()]
+        return any(type(piece.atom) is atom for piece in pieces)
+
+    right = atom.tangent
+    monkeypatch.setattr(atom, "tangent", lambda *arguments: spoil(right(*arguments)))
+    assert any(map(false_bounds, filter(uses_it, range(24))))

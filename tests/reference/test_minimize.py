@@ -1,0 +1,170 @@
+"""`minimize` on problems with known answers, and on those that have none."""
+
+import math
+import signal
+import time
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+import bilevel as B
+from benchmarks.rivals import LARGE
+from bilevel.catalog.entries import catalog
+
+RANDOM = np.random.default_rng(0)
+LINE = B.LeastSquares([[1, 1, 0]], [2])
+TALL, WIDE = RANDOM.standard_normal((40, 12)), RANDOM.standard_normal((10, 30))
+b = RANDOM.standard_normal(40)
+QUARTIC = B.Function(
+    lambda x: np.sum((x - 2) ** 4), lambda x: 4 * (x - 2) ** 3, differentiable=True, dimension=3
+)
+
+
+def assert_certified(problem, solution, inner=1e-6, outer=1e-3):
+    assert solution.status == "certified", solution.message
+    assert problem.domain.contains(solution.x)
+    assert (solution.inner, solution.outer) == (
+        problem.inner(solution.x),
+        problem.outer(solution.x),
+    )
+    least = solution.inner - solution.inner_gap
+    assert 0 <= solution.inner_gap <= inner * (problem.inner(problem.start) - least)
+    assert 0 <= solution.excess <= outer * abs(solution.outer)
+
+
+@pytest.mark.parametrize("tolerances", [(1e-2, 1e-1), (1e-6, 1e-3), (1e-10, 1e-7)])
+def test_the_least_norm_fit(tolerances):
+    problem = B.Problem(B.LeastSquares(WIDE, b[:10]), B.SquaredNorm(), start=np.ones(30))
+    solution, best = B.minimize(problem, *tolerances), np.linalg.pinv(WIDE) @ b[:10]
+    assert_certified(problem, solution, *tolerances)
+    assert solution.inner <= solution.inner_gap
+    assert solution.outer - best @ best / 2 <= solution.excess
+
+
+def test_a_linear_program_with_a_face_of_solutions():
+    problem = B.Problem(B.Linear([-1, -1, 2]), B.SquaredNorm().of(b=[0.5, 0, 1]), B.Simplex())
+    solution = B.minimize(problem, 1e-9, 1e-9)
+    assert_certified(problem, solution, 1e-9, 1e-9)
+    assert solution.x == pytest.approx([0.75, 0.25, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize("level", [17.0, 20.0, 1e4])
+def test_a_level_gives_tikhonovs_solution_by_the_discrepancy_principle(level):
+    inner = B.LeastSquares(TALL, b)
+
+    def ridge(weight):
+        return np.linalg.solve(TALL.T @ TALL + weight * np.eye(12), TALL.T @ b)
+
+    best = np.zeros(12)
+    if inner(best) > level:
+        best = ridge(optimize.brentq(lambda weight: inner(ridge(weight)) - level, 0, 1e9))
+    solution = B.minimize(B.Problem(inner, B.SquaredNorm()), level=level)
+    assert solution.status == "certified"
+    assert solution.inner <= level
+    assert -1e-12 <= solution.outer - best @ best / 2 <= solution.excess <= 1e-3 * solution.outer
+
+
+@pytest.mark.parametrize("start", [[1, 1, 0], [2, 0, 5]])
+def test_a_start_with_no_gap_is_certified_to_the_floor(start):
+    solution = B.minimize(B.Problem(LINE, B.SquaredNorm(), start=start))
+    assert solution.status == "certified"
+    assert solution.inner_gap < 1e-10
+    assert solution.x == pytest.approx([1, 1, 0], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "optimum", "words"),
+    [
+        (B.Problem(B.Logistic(WIDE, b[:10] > 0), B.SquaredNorm()), {}, 0, "has no minimiser"),
+        (B.Problem(LINE + B.Linear([0, 0, 1]), B.L1()), {}, -math.inf, "unbounded below"),
+        (B.Problem(LINE, B.Linear([0, 0, 1])), {}, 0, "outer function may be unbounded"),
+        (
+            B.Problem(B.LeastSquares(TALL, b), B.L1()),
+            {"level": 1},
+            np.linalg.lstsq(TALL, b)[1][0] / 2,
+            "level 1 is below the least inner value",
+        ),
+        (B.Problem(LINE, QUARTIC), {}, 0, "Give a bounded domain"),
+        (B.Problem(QUARTIC, B.L1()), {}, 0, "Give a bounded domain"),
+    ],
+)
+def test_what_cannot_be_proved_is_explained_with_true_bounds(problem, options, optimum, words):
+    solution = B.minimize(problem, **options)
+    assert solution.status == "uncertified"
+    assert words in solution.message
+    assert solution.inner - optimum <= solution.inner_gap
+    assert solution.inner < problem.inner(problem.start)
+
+
+def test_the_advice_helps():
+    assert B.minimize(B.Problem(LINE, QUARTIC, B.Ball(9))).status == "certified"
+    separable = B.Problem(B.Logistic(WIDE, b[:10] > 0), B.SquaredNorm())
+    assert B.minimize(separable, level=0.1).status == "certified"
+
+
+def test_a_wrong_gradient_is_not_certified():
+    wrong = B.Function(lambda x: x @ x, lambda x: 2 * x + 5, smoothness=2)
+    assert B.minimize(B.Problem(LINE, wrong, B.Ball(9))).status == "uncertified"
+
+
+def test_when_time_runs_out_the_bounds_are_still_true():
+    problem = B.load_problem("rank-deficient-l1")
+    hurried, patient = B.minimize(problem, seconds=1e-9), B.minimize(problem, seconds=600)
+    assert (hurried.status, patient.status) == ("time_limit", "certified")
+    assert "more seconds" in hurried.message
+    assert hurried.inner - patient.inner <= hurried.inner_gap
+    assert hurried.outer - patient.outer <= hurried.excess
+
+
+@pytest.mark.parametrize("after", [5, 20, 80])
+def test_ctrl_c_gets_through(after):
+    calls = []
+
+    def gradient(x):
+        calls.append(None)
+        if len(calls) == after:
+            signal.raise_signal(signal.SIGINT)
+        return QUARTIC.gradient(x)
+
+    problem = B.Problem(LINE, B.Function(QUARTIC.value, gradient, differentiable=True))
+    with pytest.raises(KeyboardInterrupt):
+        B.minimize(problem)
+    assert len(calls) == after
+
+
+def test_long_work_shows_progress_on_a_terminal(capsys, monkeypatch):
+    def slow(x):
+        time.sleep(waits.pop() if waits else 0)
+        return QUARTIC.gradient(x)
+
+    waits = []
+    problem = B.Problem(LINE, B.Function(QUARTIC.value, slow, differentiable=True), B.Ball(9))
+    waits.append(2.1)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    B.minimize(problem)
+    assert "Minimising" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"inner_tolerance": 0}, "inner_tolerance must be positive"),
+        ({"outer_tolerance": "1"}, "outer_tolerance must be a finite number"),
+        ({"level": math.nan}, "level must be a finite number"),
+        ({"seconds": -1}, "seconds must be positive"),
+        ({"problem": "well-scaled"}, "see load_problem"),
+    ],
+)
+def test_bad_input_is_named(options, message):
+    with pytest.raises(B.InputError, match=message):
+        B.minimize(**{"problem": B.Problem(LINE, B.L1()), **options})
+
+
+# `make bench` certifies the rest, which take seconds each.
+@pytest.mark.parametrize(
+    "name", [n for n, entry in catalog().items() if n not in LARGE and entry["generator"] != "imdb"]
+)
+def test_the_catalog_is_certified(name):
+    problem = B.load_problem(name)
+    assert_certified(problem, B.minimize(problem))
