@@ -67,7 +67,7 @@ def test_underscored_names_stay_in_their_package(package):
         elif isinstance(node, ast.Attribute) and private(node.attr):
             if isinstance(node.ctx, ast.Store):
                 defined.add(node.attr)
-            elif ast.unparse(node) != "os._exit":  # Public, despite its name.
+            elif node.attr not in ("_exit", "_replace"):  # Public in Python, despite their names.
                 read.add((path.name, node.attr))
     assert {(file, name) for file, name in read if name not in defined} == set()
     assert [

@@ -9,8 +9,6 @@ from bilevel.reference.lagrangian import Point
 from bilevel.reference.optimum import Optimum
 from bilevel.reference.path import Path
 
-FLOOR = 1e-12  # No error need be below this share of its level's size at the path's landmarks.
-
 
 class Goal:
     """It reads the bounds off the inner optimum and the path, as those improve."""
@@ -20,6 +18,9 @@ class Goal:
     ) -> None:
         self.optimum, self.path, self.asked_level = optimum, path, level
         self.inner_tolerance, self.outer_tolerance = tolerances
+        lagrangian = path.lagrangian
+        self._least_gap = lagrangian.resolution(lagrangian.inner, lagrangian.start)
+        self._least_excess: tuple[Point | None, float] = None, 0.0  # Of the last point asked about.
 
     @property
     def level(self) -> float | None:
@@ -27,12 +28,16 @@ class Goal:
         asked = self.asked_level
         return asked if asked is not None and self.optimum.bracket.upper <= asked else None
 
+    @property
+    def contradicted(self) -> bool:
+        return self.optimum.crossed or self.path.contradicted
+
     def inner_gap(self, point: Point) -> float:
         gap = point.inner - self.optimum.bracket.lower
         return gap * (1 + SLACK) if gap >= 0 else math.inf
 
     def excess(self, point: Point, frontier: Frontier | None = None) -> float:
-        if self.path.contradicted or self.optimum.crossed:
+        if self.contradicted:
             return math.inf
         level = point.inner if self.level is None else max(self.level, point.inner)
         least = float((frontier or self.path.frontier).lower(np.array([level]))[0])
@@ -42,11 +47,19 @@ class Goal:
     def allowed_gap(self, least: float | None = None) -> float:
         """If η* is at most `least`, which is by default the upper end of its bracket."""
         least = self.optimum.bracket.upper if least is None else least
-        floor = FLOOR * max(float(self.path.sizes[0]), abs(least))
-        return max(self.inner_tolerance * (self.optimum.at_start - least), floor)
+        return max(self.inner_tolerance * (self.optimum.at_start - least), self._least_gap)
 
     def allowed_excess(self, point: Point) -> float:
-        return max(self.outer_tolerance * abs(point.outer), FLOOR * float(self.path.sizes[1]))
+        if point is not self._least_excess[0]:
+            lagrangian = self.path.lagrangian
+            self._least_excess = point, lagrangian.resolution(lagrangian.outer, point.x)
+        return max(self.outer_tolerance * abs(point.outer), self._least_excess[1])
+
+    def needs_floor(self, point: Point) -> bool:
+        """Whether an error is above its tolerance, and passes only as rounding."""
+        gap = self.inner_tolerance * (self.optimum.at_start - self.optimum.bracket.upper)
+        over = self.level is None and self.inner_gap(point) > gap
+        return over or self.excess(point) > self.outer_tolerance * abs(point.outer)
 
     def low_enough(self, point: Point) -> bool:
         if self.level is not None:

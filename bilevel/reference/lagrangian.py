@@ -14,6 +14,7 @@ from bilevel.model.problem import Problem
 from bilevel.support.arrays import EPSILON, Vector, norm
 from bilevel.support.errors import InputError
 
+GENEROUS = 1000
 Duals = Sequence[Vector | None]  # One for each general piece. None stands for that of x.
 
 
@@ -89,6 +90,19 @@ class Level:
         """At least the value within `reach` of x, or of a point that x is a rounding of."""
         return math.fsum(piece.upper(x, z, reach) for piece, z in self.images(x).items())
 
+    def rounding(self, x: Vector, sizes: Vector) -> float:
+        """Many times the rounding error of the value at x, if its entries have these sizes.
+
+        What computes in less than double precision earns no such allowance.
+        """
+        total = 0.0
+        for piece, z in self.images(x).items():
+            if piece.exact:
+                value, blur = piece.atom.upper(z, 0.0), piece.blur(sizes)
+                rise = piece.atom.upper(z, GENEROUS * blur) - value + 1e-12 * abs(value)
+                total += piece.weight * rise * (20 if piece.atom.opaque else 1)
+        return total if math.isfinite(total) else 0.0
+
     def minorant(self, x: Vector, duals: Duals | None = None) -> Minorant:
         total, images = self.simple, self.images(x)
         for piece, u in zip(self.general, duals or [None] * len(self.general), strict=True):
@@ -141,6 +155,14 @@ class Lagrangian:
         except (ArithmeticError, ValueError):  # A user's logarithm at the boundary, say.
             return Point(x, math.inf, math.inf)
 
+    def resolution(self, level: Level, x: Vector) -> float:
+        """Differences of a level near x that are under this are too small to ask a proof of."""
+        domain = self.domain
+        reach = domain.reach(self.size) if domain.bounded else norm(self.start)
+        sizes = x if x.any() else np.full(self.size, reach / math.sqrt(self.size))
+        doubt = domain.precision and domain.precision * norm(level.slope(x)) * (reach + norm(x))
+        return level.rounding(x, sizes) + doubt
+
     def stretched(self, point: Point) -> Iterator[Point]:
         """Multiples of the point at which an inner piece may reach its floor."""
         for piece in self.inner.general:
@@ -161,7 +183,8 @@ class Lagrangian:
         """On the least φ + λη, given that it is at most `value`."""
         domain, x, minorant = self.domain, guess.x, self.minorant(multiplier, guess)
         length = domain.reach(self.size) if domain.bounded and not minorant.l2 else norm(x)
-        noise = minorant.at(x)[1] + norm(minorant.error) * length
+        doubt = norm(minorant.error) + domain.precision / 10 * norm(minorant.slope)
+        noise = minorant.at(x)[1] + doubt * length
         if domain.bounded or minorant.l2:
             lower = domain.least(minorant, x, math.inf)
             return Bound(lower, lower, noise)

@@ -37,8 +37,8 @@ def obstacle(lagrangian: Lagrangian) -> str:
     if opaque and not lagrangian.domain.bounded:
         return (
             "A Function's tangents prove no lower bound on an unbounded domain. Give a bounded "
-            "domain such as a large Ball, or its strong_convexity, or state it with built-in "
-            "functions."
+            "domain such as a large Ball, or state it with built-in functions. Its "
+            "strong_convexity also helps, if it is a Function of x itself."
         )
     if any(not (atom.differentiable or atom.has_dual) for atom in opaque):
         return (

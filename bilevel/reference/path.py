@@ -26,15 +26,8 @@ class Path:
         for point in filter(_finite, starts):
             steps += [(point, self._step(point, 0, base)), (point, self._step(point, 1, 0.0))]
         self.landmarks = list(filter(_finite, [*starts, *(after for _, after in steps)]))
-        self.sizes = np.abs([point[1:] for point in self.landmarks] or [(0.0, 0.0)]).max(axis=0)
-        # The change of φ for each unit by which η changes, on a step where both do.
-        changes = (np.abs(np.subtract(before[1:], after[1:])) for before, after in steps)
-        real = (
-            change
-            for change in changes
-            if (1e-9 * self.sizes < change).all() and change.max() < math.inf
-        )
-        self.first_multiplier = next((float(outer / inner) for inner, outer in real), 1.0)
+        ratios = (self._ratio(*step) for step in steps if _finite(step[1]))
+        self.first_multiplier = next(filter(None, ratios), 1.0)
         pairs = [(point.inner, point.outer) for point in self.landmarks]
         self.frontier = Frontier().joined([(0.0, lagrangian.outer.floor)], pairs)
 
@@ -49,6 +42,14 @@ class Path:
         """Whether a line passes over a point, which no convex functions allow."""
         levels, values = np.reshape(self.frontier.points, (-1, 2)).T
         return bool((self.frontier.lower(levels) > values).any())
+
+    def _ratio(self, before: Point, after: Point) -> float:
+        """The change of φ for each unit by which η changes, or 0 if either is only rounding."""
+        lagrangian = self.lagrangian
+        inner, outer = abs(before.inner - after.inner), abs(before.outer - after.outer)
+        changes = (inner, lagrangian.inner), (outer, lagrangian.outer)
+        real = all(change > 1e3 * lagrangian.resolution(f, after.x) for change, f in changes)
+        return outer / inner if real else 0.0
 
     def _step(self, point: Point, index: int, goal: float) -> Point:
         """Polyak's step on one level, to where its tangent reaches the goal."""

@@ -25,7 +25,8 @@ class Evidence:
         self._largest = 0.0
         self.pairs: list[tuple[float, float]] = []  # η and φ of every point.
         self._stretched = self.best = Point(lagrangian.start, math.inf, math.inf)
-        self.dual, self._dual_hope, self._noise = Guess(lagrangian.start), -math.inf, 0.0
+        self.dual, self._dual_hope = Guess(lagrangian.start), -math.inf
+        self._noise = self._blur = 0.0  # The rounding in the lower bound, and in the upper.
 
     @property
     def guess(self) -> Guess:
@@ -45,7 +46,9 @@ class Evidence:
 
     @property
     def goal(self) -> float:
-        return max(self._tolerance(self.best), 4 * self._noise) if self.pairs else 0.0
+        if not self.pairs:
+            return 0.0
+        return max(self._tolerance(self.best), 4 * (self._noise + self._blur))
 
     @property
     def closed(self) -> bool:
@@ -61,14 +64,19 @@ class Evidence:
             return math.inf
         self._add(point)
         guess = guess._replace(x=point.x)
-        lower, hope, noise = lagrangian.bound(self.multiplier, guess, self.value(self.best))
-        if self.value(point) - hope < 1e-7 * self._largest:  # Then the values' rounding counts.
+        value, least = self.value(point), self.value(self.best)
+        floor = lagrangian.floor(self.multiplier)
+        lower, hope, noise = lagrangian.bound(self.multiplier, guess, least)
+        if point is self.best and value - max(hope, self.hope) < 1e-7 * self._largest:
             levels = lagrangian.inner.value(point.x), lagrangian.outer.value(point.x)
-            noise += self.value(point) - self.value(Point(point.x, *levels))
+            self._blur = value - self.value(Point(point.x, *levels))
         if math.isfinite(lower):
             self.lower = max(self.lower, lower)
         if math.isfinite(hope) and hope >= self._dual_hope:
-            self.dual, self._dual_hope, self._noise = guess, hope, noise
+            self.dual, self._dual_hope = guess, hope
+            # The rounding of a wild guess says nothing about what can be proved.
+            if value <= least + 1e-3 * abs(least) and hope + 4 * noise >= floor:
+                self._noise = noise
         # A hope that a point has since undercut was false.
         if self._dual_hope > self.value(self.best):
             self._dual_hope = -math.inf
@@ -77,18 +85,18 @@ class Evidence:
             self._add(other)
             self._stretched = min(self._stretched, other, key=self.value)
         # Its η is so low that a wider gap may do for it than for the best point.
-        if math.isfinite(self._stretched.inner) and self.value(
-            self._stretched
-        ) - self.lower <= self._tolerance(self._stretched):
-            self.best = self._stretched
-        floor = lagrangian.floor(self.multiplier)
-        return self.value(point) - (max(hope, floor) if math.isfinite(hope) else floor)
+        stretched = self._stretched
+        gap = self.value(stretched) - self.lower
+        if math.isfinite(stretched.inner) and gap <= self._tolerance(stretched):
+            self.best = stretched
+        return value - (max(hope, floor) if math.isfinite(hope) else floor)
 
     def _add(self, point: Point) -> None:
         if math.isfinite(self.value(point)):
             self._largest = max(self._largest, abs(self.value(point)))
             self.pairs.append((point.inner, point.outer))
-            self.best = min(self.best, point, key=self.value)
+            if self.value(point) < self.value(self.best):
+                self.best, self._blur = point, 0.0
 
 
 class Runner:

@@ -73,7 +73,7 @@ class Search:
         self._consider([*path.landmarks, self.lagrangian.point(self.optimum.x)])
         while len(path.found) < SOLVES and failures < FAILURES and self.clock.left > 0:
             hopeless = not (proving and goal.provable) and self._shortfall(self.best) <= 1
-            if goal.met_by(self.best) or hopeless:
+            if goal.met_by(self.best) or hopeless or goal.contradicted:
                 return
             multiplier = self._multiplier()
             evidence = path.solve(multiplier, partial(self._tolerance, multiplier))
@@ -131,9 +131,8 @@ class Search:
         if not found:
             return 10 * self.path.first_multiplier
         aim = max(ceiling - base, 2 * TINY) / (2 if self.goal.level is None else 1)
-        logs = {
-            each: math.log(max((point.inner - base) / aim, 1e-6)) for each, point in found.items()
-        }
+        gaps = {each: (point.inner - base) / aim for each, point in found.items()}
+        logs = {each: math.log(min(max(gap, 1e-6), 1e30)) for each, gap in gaps.items()}
         last, *others = [*high[-1:], *low[:1], *high[-2:-1], *low[1:2]]
         power = (logs[others[0]] - logs[last]) / math.log(last / others[0]) if others else 1.5
         self.clock.share = 1 - max(logs[last], 0.0) / max(*logs.values(), 1.0)

@@ -17,7 +17,8 @@ def verdict(search: Search) -> Verdict:
     if fault := _no_solution(search, point):
         return "uncertified", f"{fault} {proved}"
     if goal.met_by(point) and goal.level == goal.asked_level:
-        return "certified", proved
+        floor = " The tolerances ask for less than rounding allows." * goal.needs_floor(point)
+        return "certified", proved + floor
     if search.clock.late:
         return "time_limit", f"Time ran out; more seconds or looser tolerances would help. {proved}"
     return "uncertified", f"{_obstacle(search, point)} {proved}"
@@ -39,7 +40,7 @@ def _proved(goal: Goal, point: Point) -> str:
 def _no_solution(search: Search, point: Point) -> str:
     """Why the problem, as it is stated, has none."""
     optimum, level = search.optimum, search.goal.asked_level
-    if optimum.crossed or search.path.contradicted:
+    if search.goal.contradicted:
         return (
             "The bounds contradict each other: a Function is not convex, or its gradient is wrong."
         )
@@ -77,9 +78,11 @@ def _obstacle(search: Search, point: Point) -> str:
     if cause := notes.obstacle(lagrangian):
         return cause
     if not search.goal.provable:
-        cause = f"The least inner value is only known to lie between {lower:.6g} and {upper:.6g}"
+        cause = f"The least inner value is known only to within {_up(upper - lower)}"
+        if lower == -math.inf:
+            cause = "The inner function could not be bounded below"
         if lagrangian.domain.bounded:
-            return f"{cause}. A looser inner_tolerance would help."
+            return f"{cause}. A looser inner_tolerance, or a smaller domain, may help."
         return f"{cause}: it may be ill-posed, or not attained. Bound the domain, or give a level."
     if search.goal.excess(point) == math.inf:
         return (

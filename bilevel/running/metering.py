@@ -29,17 +29,21 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
     oracles = function.unchecked
     limit = meter.limit + 1e-6  # Shares of blocks do not add up exactly.
 
+    def count_call() -> None:
+        if meter.calls + cost > limit:
+            raise BudgetSpent
+        meter.calls += cost
+
     def charging(oracle: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
         def call(x: Vector) -> Any:
-            if meter.calls + cost > limit:
-                raise BudgetSpent
-            meter.calls += cost
+            count_call()
             return oracle(x)
 
         return call
 
     def prox(x: Vector, step: float) -> Any:
-        return charging(lambda point: oracles.prox(point, step))(x)
+        count_call()
+        return oracles.prox(x, step)
 
     def blocks(count: int) -> list[Objective]:
         share = cost / function.terms
@@ -59,6 +63,7 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
         value_and_gradient=charging(oracles.value_and_gradient),
         solve_hessian=charging(function.solve_hessian),
         prox=prox,
+        count_call=count_call,
         blocks=blocks,
         split=split,
         summands=lambda: [twin],

@@ -51,6 +51,8 @@ class Composite:
     def prox(self, x: Vector, step: float, inner_step: float = 0.0) -> Vector:
         """The minimiser over the domain of step·p(y) + inner_step·q(y) + ‖y − x‖²/2."""
         if self._q and inner_step and self._p and step:
+            if self._p.net is not None:
+                self._p.count_call()
             return self._domain.prox(inner_step * self._q + step * self._p, x, 1.0)
         function, step = (self._q, inner_step) if self._q and inner_step else (self._p, step)
         if function and step:

@@ -94,15 +94,15 @@ def test_the_constants_of_a_quadratic_are_exact():
     assert f.solve_hessian(X) == pytest.approx(np.linalg.solve(hessian, X))
 
 
-@pytest.mark.parametrize("step", [1e-3, 0.5, 20, 1e6])
+@pytest.mark.parametrize("step", [1e-3, 0.5, 20, 1e18])
 def test_the_prox_of_a_long_signals_variation_meets_its_optimality_conditions(step):
     x = np.random.default_rng(2).standard_normal(500).cumsum().round()
     y = B.TotalVariation((500,)).prox(x, step)
-    *dual, total = np.cumsum(y - x) / step
+    dual = np.cumsum(y - x)[:-1] / step
     jumps = np.abs(np.diff(y)) > 1e-9
-    assert total == pytest.approx(0, abs=1e-8)
+    assert y.mean() == pytest.approx(x.mean())
     assert np.abs(dual).max() <= 1 + 1e-8
-    assert np.array(dual)[jumps] == pytest.approx(np.sign(np.diff(y))[jumps])
+    assert dual[jumps] == pytest.approx(np.sign(np.diff(y))[jumps])
 
 
 @pytest.mark.parametrize("shape", [(5, 3), (3, 5), (1, 4)])
@@ -125,6 +125,8 @@ def test_a_convex_set_gives_a_method_the_run_of_the_built_in_set():
         ours, theirs = (B.solve(B.Problem(inner, B.Huber(1), X), name, 50) for X in (ball, mine))
         assert theirs.x == pytest.approx(ours.x)
     assert B.ConvexSet(ball.project).diameter(6) == math.inf
+    cube = B.ConvexSet(lambda x: x.clip(0, 1), minimize_linear=lambda slope: 1.0 * (slope < 0))
+    assert (cube.diameter(4), cube.diameter(100)) == (2, 10)
     with pytest.raises(B.NotApplicable, match="minimize_linear"):
         B.solve(B.Problem(inner, B.Huber(1), B.ConvexSet(ball.project, diameter=1)), "ir_cg")
 
@@ -132,8 +134,8 @@ def test_a_convex_set_gives_a_method_the_run_of_the_built_in_set():
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: -0.5 * B.L1(), "factor of -0.5 would make the function concave"),
-        (lambda: B.L1() - B.Huber(1), "concave"),
+        (lambda: -0.5 * B.L1(), "factor must not be negative, but is -0.5"),
+        (lambda: B.L1() - B.Huber(1), "need not be convex"),
         (lambda: math.nan * B.L1(), "factor must be a finite number"),
         (lambda: B.L1() * B.L1(), "only by a number"),
         (lambda: np.ones(3) * B.L1(), "only by a number"),

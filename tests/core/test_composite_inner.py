@@ -35,9 +35,10 @@ def test_the_rest_say_why_they_do_not_apply(name):
         B.solve(PROBLEM, name)
 
 
-def test_a_step_is_one_inner_call():
-    trace = B.solve(PROBLEM, "fbi_pg", 40).trace
-    assert trace["inner_calls"].tolist() == trace["iteration"].tolist()
+@pytest.mark.parametrize("outer", [B.SquaredNorm(), B.L1(), B.Huber(1) + B.L1()])
+def test_a_step_is_one_call_at_each_level(outer):
+    trace = B.solve(B.Problem(LASSO, outer), "fbi_pg", 40).trace
+    assert list(trace["inner_calls"]) == list(trace["outer_calls"]) == list(trace["iteration"])
 
 
 def test_the_prox_takes_the_kinks_of_both_levels():

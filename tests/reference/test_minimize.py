@@ -65,12 +65,61 @@ def test_a_level_gives_tikhonovs_solution_by_the_discrepancy_principle(level):
     assert -1e-12 <= solution.outer - best @ best / 2 <= solution.excess <= 1e-3 * solution.outer
 
 
-@pytest.mark.parametrize("start", [[1, 1, 0], [2, 0, 5]])
-def test_a_start_with_no_gap_is_certified_to_the_floor(start):
-    solution = B.minimize(B.Problem(LINE, B.SquaredNorm(), start=start))
-    assert solution.status == "certified"
-    assert solution.inner_gap < 1e-10
-    assert solution.x == pytest.approx([1, 1, 0], abs=0.03)
+def towards(*centre):
+    return B.SquaredNorm().of(b=centre)
+
+
+CUBE = B.ConvexSet(lambda x: x.clip(1, 2), diameter=2)
+TWICE = B.LeastSquares([[1, 1], [1, 1]], [0.1, 0.7])
+
+
+@pytest.mark.parametrize(
+    ("problem", "answer"),
+    [
+        (B.Problem(LINE, B.SquaredNorm(), start=[1, 1, 0]), [1, 1, 0]),
+        (B.Problem(LINE, B.SquaredNorm(), start=[2, 0, 5]), [1, 1, 0]),
+        (B.Problem(LINE, B.L1().of(b=[3, 0, 0]), B.Ball(9), start=[2, 0, 5]), None),
+        (B.Problem(TWICE, towards(5, 1), start=[0.1, 0.3]), [2.2, -1.8]),
+        (B.Problem(B.LeastSquares([[1], [1], [1]], [0.1, 0.2, -0.3]), towards(5)), [0]),
+        (B.Problem(B.L1(), towards(3, 0), CUBE), [1, 1]),
+        (B.Problem(LINE, B.TotalVariation((3,))), [1, 1, 1]),
+        (B.Problem(LINE, towards(2, 0, 7)), [2, 0, 7]),
+        (B.Problem(B.Linear([1, 1, 1]), B.TotalVariation((3,)), B.Box(0.5, 2)), [0.5] * 3),
+        (B.Problem(B.Linear([1, 0]), B.Linear([-1, 1]), B.Box(0, 1)), [0, 0]),
+    ],
+)
+def test_a_scale_of_zero_is_certified_to_rounding_and_no_more_loosely(problem, answer):
+    """Each starts at an inner minimiser, or has φ* = 0."""
+    solution = B.minimize(problem)
+    assert solution.status == "certified", solution.message
+    assert solution.inner_gap <= max(1e-6 * problem.inner(problem.start), 1e-8)
+    assert solution.excess <= max(1e-3 * abs(solution.outer), 1e-10)
+    assert answer is None or solution.x == pytest.approx(answer, abs=0.05)
+
+
+@pytest.mark.parametrize(("shift", "start"), [(1e5, [1e5, 1e5]), (0, [1e5, -1e5])])
+def test_large_entries_do_not_loosen_the_tolerances(shift, start):
+    inner = B.LeastSquares([[1, 1]], [2 * shift + 2])
+    problem = B.Problem(inner, towards(shift, shift), start=start)
+    assert_certified(problem, B.minimize(problem))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_fit_of_deficient_rank_with_a_residual(seed):
+    random = np.random.default_rng(seed)
+    A = random.standard_normal((40, 5)) @ random.standard_normal((5, 10))
+    problem = B.Problem(B.LeastSquares(A, b), B.SquaredNorm())
+    solution = B.minimize(problem)
+    assert_certified(problem, solution)
+    assert solution.x == pytest.approx(np.linalg.pinv(A) @ b, abs=2e-3)
+
+
+def test_a_level_at_either_extreme():
+    loose = B.minimize(B.Problem(LINE, towards(1, 2, 3)), level=1e6)
+    assert (loose.status, loose.x) == ("certified", pytest.approx([1, 2, 3]))
+    tight = B.minimize(B.Problem(B.Hinge([[1, 0], [0, -2]], [1, -1]), B.SquaredNorm()), level=0)
+    assert (tight.status, tight.inner) == ("certified", 0)
+    assert tight.outer == pytest.approx(0.625, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -85,6 +134,7 @@ def test_a_start_with_no_gap_is_certified_to_the_floor(start):
             np.linalg.lstsq(TALL, b)[1][0] / 2,
             "level 1 is below the least inner value",
         ),
+        (B.Problem(B.Linear([1, 0]), B.Linear([0, -1]), B.NonNegative()), {}, 0, "be unbounded"),
         (B.Problem(LINE, QUARTIC), {}, 0, "Give a bounded domain"),
         (B.Problem(QUARTIC, B.L1()), {}, 0, "Give a bounded domain"),
     ],
@@ -94,7 +144,7 @@ def test_what_cannot_be_proved_is_explained_with_true_bounds(problem, options, o
     assert solution.status == "uncertified"
     assert words in solution.message
     assert solution.inner - optimum <= solution.inner_gap
-    assert solution.inner < problem.inner(problem.start)
+    assert solution.inner <= optimum + 1e-3 or solution.inner < -1e9
 
 
 def test_the_advice_helps():

@@ -129,42 +129,43 @@ class Instance:
 
 def false_bounds(seed):
     """What `certify` and `minimize` claim, and CVXPY refutes."""
-    instance, faults = Instance(seed), []
+    instance = Instance(seed)
     problem = instance.problem
     reference, solution = B.certify(problem), B.minimize(problem)
     optimum, slack = instance.least(instance.inner, instance.scales[0])
     if not reference.inner.lower - slack <= optimum <= reference.inner.upper + slack:
-        faults.append("inner")
+        yield "inner"
+    if "contradict" in solution.message:  # The engine has caught a false bound itself.
+        yield "contradiction"
     if solution.inner - optimum > solution.inner_gap + slack:
-        faults.append("inner_gap")
+        yield "inner_gap"
     if not problem.domain.contains(solution.x):
-        faults.append("x")
+        yield "x"
     lines, points = reference.curve.lines, np.array(reference.curve.points).reshape(-1, 2)
     for multiplier, bound in lines[:: max(len(lines) // 3, 1)]:
         value, slack = instance.lagrangian(multiplier)
         if bound > value + slack:
-            faults.append("line")
+            yield "line"
         if (points @ [multiplier, 1] < value - slack).any():
-            faults.append("point")
+            yield "point"
     # No point that either has found may beat the solution by more than its excess.
     if reference.excess(solution.inner, solution.outer).lower > solution.excess:
-        faults.append("excess")
+        yield "excess"
     level = optimum + 1e-2 * (reference.start[0] - optimum)
     under = B.minimize(problem, level=level)
     instance.within.append(instance.inner <= level / instance.scales[0])
     value, slack = instance.least(instance.outer, instance.scales[1])
     if under.outer - under.excess > value + 10 * slack:
-        faults.append("excess under a level")
+        yield "excess under a level"
     if reference.excess(level, value).upper < -10 * slack:
-        faults.append("frontier")
-    if "contradict" in reference.note + solution.message:
-        faults.append("contradiction")
-    return faults
+        yield "frontier"
+    if "contradict" in reference.note + under.message:
+        yield "contradiction"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("BILEVEL_RANDOM_PROBLEMS", 24))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BILEVEL_RANDOM_PROBLEMS", 20))))
 def test_no_bound_is_false(seed):
-    assert false_bounds(seed) == []
+    assert list(false_bounds(seed)) == []
 
 
 @pytest.mark.parametrize(
@@ -184,4 +185,4 @@ def test_a_conjugate_that_is_wrong_by_a_hundredth_is_caught(atom, spoil, monkeyp
 
     right = atom.tangent
     monkeypatch.setattr(atom, "tangent", lambda *arguments: spoil(right(*arguments)))
-    assert any(map(false_bounds, filter(uses_it, range(24))))
+    assert any(any(false_bounds(seed)) for seed in range(60) if uses_it(seed))

@@ -50,6 +50,7 @@ class Domain:
     bounded: bool = True
     separable = False  # A product of intervals.
     shrinks = False  # Whether `prox` is exact for an ℓ1 term.
+    precision = 0.0  # Relative. More than `least` gives away, if that is more than rounding.
 
     def project(self, x: ArrayLike) -> Vector:
         """The nearest point of the set. It may be `x` itself, and `x` is never changed."""

@@ -26,6 +26,8 @@ class ConvexSet(Domain):
     array([-1.,  1.])
     """
 
+    precision = 2000 * PRECISION
+
     def __init__(
         self,
         project: Callable[[Vector], ArrayLike],
@@ -38,7 +40,7 @@ class ConvexSet(Domain):
         self._given_project, self._given_minimize = project, minimize_linear
         self._diameter = math.inf if diameter is None else as_number("diameter", diameter)
         self.bounded = diameter is not None or minimize_linear is not None
-        self._reach = math.nan
+        self._extents: dict[int, tuple[float, float]] = {}
 
     def minimize_linear(self, slope: Vector) -> Vector:
         if self._given_minimize is None:
@@ -46,17 +48,10 @@ class ConvexSet(Domain):
         return _checked("minimize_linear", self._given_minimize, slope)
 
     def diameter(self, dimension: int) -> float:
-        if self.bounded and self._diameter == math.inf:  # That of the least box around the set.
-            ends = (
-                (self.minimize_linear(-e) - self.minimize_linear(e)) @ e for e in units(dimension)
-            )
-            self._diameter = norm(np.fromiter(ends, float))
-        return self._diameter
+        return self._extent(dimension)[0]
 
     def reach(self, dimension: int) -> float:
-        if math.isnan(self._reach):
-            self._reach = norm(self.nearest(np.zeros(dimension))) + self.diameter(dimension)
-        return self._reach
+        return self._extent(dimension)[1]
 
     def nearest(self, x: Vector) -> Vector:
         return _checked("project", self._given_project, x)
@@ -68,6 +63,16 @@ class ConvexSet(Domain):
         slope = norm(minorant.slope)
         far = slope / minorant.l2 if minorant.l2 else 0.0  # The length of what is projected.
         return super().least(minorant, near, radius) - PRECISION * slope * (far + norm(near))
+
+    def _extent(self, dimension: int) -> tuple[float, float]:
+        """The diameter and the reach. The same functions may serve in several dimensions."""
+        if dimension not in self._extents:
+            diameter, lowest = self._diameter, self.minimize_linear
+            if self.bounded and diameter == math.inf:  # That of the least box around the set.
+                sides = ((lowest(-unit) - lowest(unit)) @ unit for unit in units(dimension))
+                diameter = norm(np.fromiter(sides, float))
+            self._extents[dimension] = diameter, norm(self.nearest(np.zeros(dimension))) + diameter
+        return self._extents[dimension]
 
     def _lowest(self, minorant: Minorant, near: Vector, radius: float) -> tuple[Vector, float]:
         if self._given_minimize is not None:

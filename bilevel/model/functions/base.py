@@ -157,6 +157,9 @@ class Objective:
     def unchecked(self) -> Oracles:
         return Oracles(self._value, self._gradient, self._evaluate, self._prox)
 
+    def count_call(self) -> None:
+        """For a caller that uses `net` in place of an oracle. A metered function charges for it."""
+
     def prepare(self) -> None:
         """Compute the constants that are otherwise found on first use."""
 

@@ -31,7 +31,10 @@ def added(*functions: Objective) -> Objective:
 
 def scaled(factor: float, function: Objective) -> Objective:
     if factor < 0:
-        raise InputError(f"a factor of {factor:g} would make the function concave; it must be ≥ 0")
+        raise InputError(
+            f"a function's factor must not be negative, but is {factor:g}: the result need not be "
+            "convex. For a negative linear term, add Linear(-c)"
+        )
     if as_number("a function's factor", factor):
         return Scaled(float(factor), function)
     zero = ElasticNet(0, 0)
@@ -226,11 +229,11 @@ class Composed(Combination):
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self._gain if norm == 2 or self.A is None else self.A.column_norm
+        if not gain:
+            return Bounds(abs(self._value(centre)), 0.0, 0.0)
         reach = gain * radius + (0.0 if self.b is None else float(np.linalg.norm(self.b)))
         value, slope, curvature = self.function.bounds(self._image(centre), reach, 2)
-        return Bounds(
-            value, gain * slope, curvature if curvature == math.inf else gain**2 * curvature
-        )
+        return Bounds(value, gain * slope, gain**2 * curvature)
 
     @property
     def _gain(self) -> float:

@@ -104,6 +104,8 @@ def _denoised(x: Vector, step: float) -> Vector:
     The least cost of the first entries, as a function of the last of them, has a piecewise linear
     derivative. Passing it on to the next entry clips it to ±step.
     """
+    if step >= np.abs(np.cumsum(x - x.mean())).max():  # A huge step would swamp the entries.
+        return np.full(len(x), x.mean())
     knots: deque[tuple[float, float, float]] = deque()  # Where, and how slope and offset jump.
     ranges, clip = [], 0.0
     for index, entry in enumerate(x.tolist(), 1):

@@ -65,7 +65,7 @@ class ProximalGradient(Solver):
                 curvature = (
                     max(1.5 * curvature, 1.1 * seen) if math.isfinite(seen) else 9 * curvature
                 )
-                if curvature == math.inf:
+                if not math.isfinite(curvature):
                     return
             yield Guess(new, None, cost)
             if first:
