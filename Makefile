@@ -7,6 +7,8 @@ READY := $(VENV)/.installed
 BASE ?= HEAD~1
 HEAD ?= HEAD
 ASV_FLAGS ?=
+# The parts of bench to run. By default all.
+PARTS ?=
 
 .PHONY: figures quick test test-installed test-slurm lint bench bench-compare bench-once bench-site
 
@@ -32,7 +34,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.ratios
+	$(BIN)/python -m benchmarks.ratios $(PARTS)
 
 bench-compare: $(READY)
 	$(BIN)/python -m benchmarks.compare $(BASE) $(HEAD) $(ASV_FLAGS)

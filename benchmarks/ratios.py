@@ -1,8 +1,7 @@
 """`make bench`: the speed and memory targets, as ratios from one process with one thread."""
 
-import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -11,8 +10,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
+from benchmarks.frontiers import frontiers
+from benchmarks.rivals import against_cvxpy, against_spgl1
 from benchmarks.textbook import inlined, textbook
-from benchmarks.timing import Row, fastest
+from benchmarks.timing import Row, fastest, in_new_process
 from bilevel import Ball, LeastSquares, Problem, Quadratic, Vector, regtools
 
 SPEEDUPS = {"foxgood": 20, "baart": 25, "phillips": 8}
@@ -97,28 +98,27 @@ def memory() -> Iterator[Row]:
 
 
 def megabytes(name: str, n: int, iterations: int) -> float:
-    """The peak of a process that generates and solves. A peak cannot be reset, hence a new one."""
     work = f"bilevel.solve(bilevel.load_problem({name!r}, n={n}), 'algorithm2', {iterations})"
-    # Linux hands a parent's peak down to its child, so a small process stands in between.
-    measure = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    child = f"import bilevel, threadpoolctl; threadpoolctl.threadpool_limits(1); {work}"
-    peak = subprocess.check_output([sys.executable, "-c", measure, sys.executable, "-c", child])
-    return int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return in_new_process(work)[1]
 
 
-def main() -> None:
+PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
+    "methods": [against_the_textbook, hinge, scaling, memory],
+    "spgl1": [against_spgl1],
+    "cvxpy": [against_cvxpy],
+    "frontiers": [frontiers],
+}
+
+
+def main(parts: list[str]) -> None:
+    if unknown := [part for part in parts if part not in PARTS]:
+        sys.exit(f"error: there is no part {unknown[0]!r}. The parts are {', '.join(PARTS)}.")
     verdicts = {True: "met", False: "MISSED", None: ""}
-    print(f"{'Work':48}{'Measured':34}Target")
+    print(f"{'Work':50}{'Measured':40}Target")
     with threadpool_limits(1):
-        for rows in against_the_textbook, hinge, scaling, memory:
-            for row in rows():
-                print(
-                    f"{row.work:48}{row.measured:34}{row.target:11}{verdicts[row.met]}", flush=True
-                )
+        for row in (row for part in parts or PARTS for rows in PARTS[part] for row in rows()):
+            print(f"{row.work:50}{row.measured:40}{row.target:19}{verdicts[row.met]}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -11,7 +11,7 @@ import statistics
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ SETTINGS: dict[str, list[dict[str, float]]] = {
     "CLARABEL": [{}, dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-12)],
     "SCS": [{"eps": eps} for eps in (1e-4, 1e-6, 1e-9)],
 }
-MEMORY = 16e9  # Bytes, for a rival.
+MEMORY = 10e9  # Bytes, for a rival.
 
 
 class Outcome(NamedTuple):
@@ -91,20 +91,29 @@ def _builder(name: str) -> Any:
 
 
 def _best_rival(problem: Any, solution: Any, cut: float) -> Outcome:
-    """If neither succeeds, the longer time that one of them spent in trying."""
-    best, spent = Outcome(math.inf, ""), 0.0
-    for solver, settings in SETTINGS.items():
-        limit, tried = min(cut, best.seconds), 0.0
-        for options in settings:
-            seconds, x = _run(problem, solver, options, limit)
-            tried += seconds
-            if x is not None and _accurate(problem, solution, x):
-                best = min(best, Outcome(seconds, solver.title()))
-                break
-            if seconds >= limit:
-                break
-        spent = max(spent, min(tried, cut))
-    return best if best.how else Outcome(spent, "cut" if spent >= cut else "both failed")
+    """The solvers try side by side, to save waiting, and the winner is timed again alone.
+
+    If neither succeeds, what counts is the longer time that one of them spent in trying.
+    """
+    left = {solver: list(settings) for solver, settings in SETTINGS.items()}
+    trials = [Trial(problem, solver, left[solver].pop(0)) for solver in left]
+    best, winner, spent = cut, None, dict.fromkeys(left, 0.0)
+    while trials:
+        wait([trial.pipe for trial in trials], best - max(trial.seconds for trial in trials))
+        for trial in [each for each in trials if each.pipe.poll() or each.seconds >= best]:
+            trials.remove(trial)
+            seconds, x = trial.end()
+            spent[trial.solver] += seconds
+            if seconds < best and x is not None and _accurate(problem, solution, x):
+                best, winner = seconds, trial
+            elif seconds < best and left[trial.solver]:
+                trials.append(Trial(problem, trial.solver, left[trial.solver].pop(0)))
+    if winner is None:
+        longest = max(spent.values())
+        return Outcome(min(longest, cut), "cut" if longest >= cut else "both failed")
+    alone = Trial(problem, winner.solver, winner.options)
+    alone.pipe.poll(best)
+    return Outcome(min(best, alone.end()[0]), winner.solver.title())
 
 
 def _accurate(problem: Any, solution: Any, x: Any) -> bool:
@@ -113,21 +122,31 @@ def _accurate(problem: Any, solution: Any, x: Any) -> bool:
     return bool(low and problem.outer(x) <= solution.outer + 2 * OUTER * abs(solution.outer))
 
 
-def _run(problem: Any, solver: str, options: dict[str, float], cut: float) -> tuple[float, Any]:
-    """In a process of its own, which can be stopped."""
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(problem, solver, options, theirs))
-    process.start()
-    theirs.close()
-    started = perf_counter()
-    try:
-        return ours.recv() if ours.poll(cut) else (cut, None)
-    except EOFError:  # Out of memory, say.
-        return perf_counter() - started, None
-    finally:
-        process.kill()
-        process.join()
+class Trial:
+    """One solver at one setting, in a process of its own, which can be stopped."""
+
+    def __init__(self, problem: Any, solver: str, options: dict[str, float]) -> None:
+        self.solver, self.options = solver, options
+        context = multiprocessing.get_context("fork")
+        self.pipe, theirs = context.Pipe(duplex=False)
+        self._process = context.Process(target=_serve, args=(problem, solver, options, theirs))
+        self._process.start()
+        theirs.close()
+        self._started = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    def end(self) -> tuple[float, Any]:
+        """Its time, and its answer if it has one by now."""
+        try:
+            return self.pipe.recv() if self.pipe.poll() else (self.seconds, None)
+        except EOFError:  # Out of memory, say.
+            return self.seconds, None
+        finally:
+            self._process.kill()
+            self._process.join()
 
 
 def _serve(problem: Any, solver: str, options: dict[str, float], pipe: Connection) -> None:

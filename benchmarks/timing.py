@@ -1,5 +1,7 @@
 """What the measurements of `make bench` share."""
 
+import subprocess
+import sys
 from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple
@@ -24,3 +26,16 @@ def fastest(*contestants: Callable[[], object]) -> list[float]:
         contestants[index]()
         times[turn, index] = perf_counter() - start
     return [float(least) for least in times.min(axis=0)]
+
+
+def in_new_process(work: str) -> tuple[str, float]:
+    """What some Python prints on one thread, and its peak in MB. A peak cannot be reset."""
+    # Linux hands a parent's peak down to its child, so a small process stands in between.
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    child = f"import bilevel, threadpoolctl; threadpoolctl.threadpool_limits(1); {work}"
+    command = [sys.executable, "-c", measure, sys.executable, "-c", child]
+    *lines, peak = subprocess.check_output(command, text=True).splitlines()
+    return "\n".join(lines), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
