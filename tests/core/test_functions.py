@@ -99,6 +99,15 @@ def test_the_prox_of_the_elastic_net_is_the_minimiser():
     assert ElasticNet(2, 3).prox(B, 0.3) == pytest.approx(y.value, abs=1e-6)
 
 
+def test_the_compiled_products_of_a_large_sparse_matrix_agree_with_scipys():
+    random = np.random.default_rng(3)
+    matrix = sparse.random_array((700, 1000), density=0.3, rng=random, format="lil")
+    matrix[3], matrix[:, 5] = 0, 0
+    A, x, y = Hinge(matrix, np.ones(700)).A, random.random(1000), random.random(700)
+    assert A @ x == pytest.approx(matrix @ x, rel=1e-13)
+    assert A.T @ y == pytest.approx(matrix.T @ y, rel=1e-13)
+
+
 @pytest.mark.parametrize("loss", [Hinge, Logistic])
 @pytest.mark.parametrize("shape", [(600, 300), (60, 4000)], ids=["reordered", "wide"])
 def test_the_fused_sparse_loop_agrees_with_dense_products(loss, shape):

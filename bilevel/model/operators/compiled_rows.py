@@ -1,11 +1,11 @@
-"""The product with a large matrix in compressed rows, compiled. It is twice as quick as SciPy's."""
+"""The product with a large matrix in compressed rows, compiled, which beats SciPy's."""
 
 from typing import Any
 
 import numpy as np
 
 from bilevel.support.arrays import Vector, frozen
-from bilevel.support.compiling import compiled
+from bilevel.support.compiling import in_order
 
 
 class Rows:
@@ -27,10 +27,20 @@ class Rows:
         return result
 
 
-@compiled
+@in_order
 def _multiply(starts: Any, columns: Any, entries: Any, x: Any, result: Any) -> None:
+    """Four sums at a time, so that none waits for the last addition."""
+    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
     for row in range(len(result)):
-        total = 0.0
-        for k in range(starts[row], starts[row + 1]):
-            total += entries[k] * x[columns[k]]
-        result[row] = total
+        k, stop = starts[row], starts[row + 1]
+        a = b = c = d = 0.0
+        while k + four <= stop:
+            a += entries[k] * x[columns[k]]
+            b += entries[k + one] * x[columns[k + one]]
+            c += entries[k + two] * x[columns[k + two]]
+            d += entries[k + three] * x[columns[k + three]]
+            k += four
+        while k < stop:
+            a += entries[k] * x[columns[k]]
+            k += one
+        result[row] = (a + b) + (c + d)

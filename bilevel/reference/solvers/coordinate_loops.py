@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from bilevel.support.compiling import compiled
+from bilevel.support.compiling import in_order
 
 DORMANT = 0.15  # The share of its curvature that a column counts for while it is shrunk to zero.
 
 
-@compiled
+@in_order
 def ascend(
     starts: Any,
     columns: Any,
@@ -49,7 +49,7 @@ def ascend(
                 length += max(abs(new) - l1, 0.0) ** 2 - max(abs(old) - l1, 0.0) ** 2
 
 
-@compiled
+@in_order
 def _best_share(share: float, margin: float, curvature: float, hinge: bool) -> float:
     """The α in [0, 1] that maximises h(α) − α·margin − curvature·(α − share)²/2."""
     if hinge:
