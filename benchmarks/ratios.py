@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
+from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
 from benchmarks.rivals import against_cvxpy, against_spgl1
 from benchmarks.textbook import inlined, textbook
@@ -104,6 +105,7 @@ def megabytes(name: str, n: int, iterations: int) -> float:
 
 PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
     "methods": [against_the_textbook, hinge, scaling, memory],
+    "dense": [dense_oracles],
     "spgl1": [against_spgl1],
     "cvxpy": [against_cvxpy],
     "frontiers": [frontiers],
@@ -114,10 +116,10 @@ def main(parts: list[str]) -> None:
     if unknown := [part for part in parts if part not in PARTS]:
         sys.exit(f"error: there is no part {unknown[0]!r}. The parts are {', '.join(PARTS)}.")
     verdicts = {True: "met", False: "MISSED", None: ""}
-    print(f"{'Work':50}{'Measured':40}Target")
+    print(f"{'Work':54}{'Measured':40}Target")
     with threadpool_limits(1):
         for row in (row for part in parts or PARTS for rows in PARTS[part] for row in rows()):
-            print(f"{row.work:50}{row.measured:40}{row.target:19}{verdicts[row.met]}", flush=True)
+            print(f"{row.work:54}{row.measured:40}{row.target:19}{verdicts[row.met]}", flush=True)
 
 
 if __name__ == "__main__":

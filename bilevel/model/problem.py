@@ -49,8 +49,10 @@ class Problem:
         point = np.zeros(self.dimension) if point is None else point
         self.start = as_vector("start", self.domain.project(point))
         for name, function in ("inner", inner), ("outer", outer):
-            value, gradient = function.value_and_gradient(self.start.copy())
-            if not (math.isfinite(value) and np.isfinite(gradient).all()):
+            # Only a user's gradient is in doubt, and ours may have to be compiled first.
+            theirs = any(piece.atom.opaque for piece in function.pieces())
+            gradient = function.gradient(self.start.copy()) if theirs else 0.0
+            if not (math.isfinite(function(self.start.copy())) and np.isfinite(gradient).all()):
                 raise InputError(f"{name} or its gradient is NaN or inf at the start")
 
     def prepare(self) -> None:

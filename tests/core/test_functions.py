@@ -1,9 +1,10 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import sparse, special
 from scipy.optimize import approx_fprime
 from scipy.sparse.linalg import aslinearoperator
+from threadpoolctl import threadpool_limits
 
 from bilevel import (
     L1,
@@ -15,6 +16,7 @@ from bilevel import (
     Quadratic,
     SquaredNorm,
 )
+from bilevel.model.operators import as_operator
 
 RANDOM = np.random.default_rng(0)
 A, B = RANDOM.standard_normal((9, 5)), RANDOM.standard_normal(9)
@@ -116,9 +118,30 @@ def test_the_fused_sparse_loop_agrees_with_dense_products(loss, shape):
     matrix[3] = 0
     labels = random.choice([0, 1], shape[0])
     fused, dense = loss(matrix, labels), loss(matrix.toarray(), labels)
-    assert fused._fused is not None
+    assert fused._sweep is not None
     for scale in 0, 0.3, 1e3:  # Margins of 1e3 overflow a naive exponential.
         x = scale * random.standard_normal(shape[1])
         value, gradient = fused.value_and_gradient(x)
         assert value == pytest.approx(dense(x), rel=1e-12)
         assert gradient == pytest.approx(dense.gradient(x), abs=1e-11)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("rows", [600, 601, 603])
+def test_one_pass_over_a_dense_matrix_agrees_with_the_formulas(rows, threads):
+    random = np.random.default_rng(5)
+    matrix, y = random.standard_normal((rows, 1701)), random.choice([-1, 1], rows)
+    for x in np.outer([0, 0.03, 1e3], random.standard_normal(1701)):
+        z = matrix @ x
+        formulas = {
+            LeastSquares: ((z - y) ** 2 / 2, z - y),
+            Hinge: (np.maximum(1 - y * z, 0), -y * (y * z < 1)),
+            Logistic: (np.logaddexp(0, -y * z), -y * special.expit(-y * z)),
+        }
+        for loss, (values, slopes) in formulas.items():
+            f = loss(as_operator("A", matrix), y)
+            with threadpool_limits(threads):
+                value, gradient = f.value_and_gradient(x)
+                assert f._sweep.wins or threads > 1
+            assert value == pytest.approx(values.sum(), rel=1e-12)
+            assert gradient == pytest.approx(slopes @ matrix, abs=1e-11 * np.abs(slopes).max())

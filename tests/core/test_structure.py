@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import toeplitz
 
-from bilevel import Ball, LeastSquares, Problem, Quadratic, regtools, solve
+from bilevel import Ball, LeastSquares, Problem, Quadratic, certify, regtools, solve
 from bilevel.model.operators import Dense, LowRank, Sparse, Toeplitz
 
 
@@ -29,6 +29,29 @@ def test_structured_oracles_agree_with_dense_ones_also_at_the_optimum(name, kind
         assert np.linalg.norm(gradient - residual @ A) <= 1e-14 * gain * size
         if noise:
             assert value == pytest.approx(residual @ residual / 2, rel=1e-12)
+
+
+@pytest.mark.parametrize("noise", [1.0, 0.0])
+def test_a_tall_fit_is_as_accurate_as_a_plain_one_also_at_the_optimum(noise):
+    random = np.random.default_rng(0)
+    units = np.geomspace(1e-6, 1e6, 130)
+    A, truth = random.standard_normal((900, 130)) * units, random.standard_normal(130) / units
+    b = A @ truth + noise * random.standard_normal(900)
+    tall, plain = LeastSquares(A, b), LeastSquares(A, b, structure=False)
+    assert (tall.compressed.A.shape, plain.compressed.A.shape) == ((130, 130), (900, 130))
+    assert np.array_equal(tall.A.toarray(), A)
+    best, size = np.linalg.lstsq(A / units, b)[0] / units, np.linalg.norm(b)
+    for distance in 10, 1e-3, 1e-9:
+        x = best + distance * random.standard_normal(130) / units
+        residual = A.astype(np.longdouble) @ x - b
+        length = float(np.linalg.norm(residual))
+        value, gradient = tall.value_and_gradient(x)
+        # The normal equations would be off by 1e-16·size², far above this near the optimum.
+        assert abs(value - length**2 / 2) <= 2e-15 * (size + length) * length
+        assert np.abs((gradient - residual @ A) / units).max() <= 1e-13 * (size + length)
+    reference = certify(Problem(tall, Quadratic(np.eye(130))))
+    lower, upper = reference.inner
+    assert lower <= np.sum((A.astype(np.longdouble) @ best - b) ** 2) / 2 <= upper < lower + 1e-7
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 7), (8, 5), (5, 9), (40, 40)])

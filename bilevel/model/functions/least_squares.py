@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bilevel.model.duality import Interval, Piece
 from bilevel.model.functions.base import Bounds, Norm, Objective
+from bilevel.model.functions.one_pass import Sweep, sweep
 from bilevel.model.functions.quadratic import Quadratic
 from bilevel.model.operators import MatrixFree, Operator, Sparse, as_operator
 from bilevel.model.operators.algebra import is_identity
@@ -18,7 +19,8 @@ from bilevel.support.errors import InputError
 class LeastSquares(Objective):
     """‖Ax − b‖²/2.
 
-    A dense A is searched for sparse, low-rank or Toeplitz structure, unless `structure` is off.
+    A dense A is searched for sparse, low-rank or Toeplitz structure, and a tall one is factored,
+    unless `structure` is off.
 
     >>> LeastSquares([[1, 1]], [2])([3, 1])
     2.0
@@ -59,11 +61,16 @@ class LeastSquares(Objective):
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
         A, b, rest = self.compressed
+        if self._sweep and self._sweep.wins:
+            value, gradient = self._sweep(x)
+            return value + rest / 2, gradient
         residual = A.forward(x) - b
         return (dot(residual, residual) + rest) / 2, A.backward(residual)
 
     def prepare(self) -> None:
         _ = self.A.norm
+        if self._sweep:  # Any compilation happens here.
+            self._sweep(np.zeros(self.A.shape[1]))
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self.A.norm if norm == 2 else self.A.column_norm
@@ -72,6 +79,10 @@ class LeastSquares(Objective):
 
     def _part(self, terms: slice) -> Objective:
         return LeastSquares(self.A.rows(terms), self.b[terms])
+
+    @cached_property
+    def _sweep(self) -> Sweep | None:
+        return sweep("squares", self.compressed.A, self.compressed.b)
 
     @cached_property
     def _curvature(self) -> Quadratic:

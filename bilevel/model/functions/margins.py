@@ -1,7 +1,6 @@
 """Classification losses: sums over the margins y_i⟨a_i, x⟩."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +9,16 @@ from numpy.typing import ArrayLike
 
 from bilevel.model.duality import Atom, Interval, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
-from bilevel.model.operators import Sparse, as_operator
+from bilevel.model.functions.one_pass import Sweep, sweep
+from bilevel.model.operators import as_operator
 from bilevel.support.arrays import Vector, as_vector, rounding
 from bilevel.support.errors import InputError
-
-WORTH_COMPILING = 20_000  # Non-zeros. With fewer, loading Numba costs more than it saves.
 
 
 class MarginLoss(Objective):
     """The sum of a convex, decreasing, 1-Lipschitz loss of each margin."""
 
-    _kernel: str  # The fused loop in `sparse_kernels`.
+    _kernel: str  # Its name in `sweeps`.
     _curvature: float  # The greatest second derivative of the loss.
 
     def __init__(self, A: Any, y: ArrayLike) -> None:
@@ -46,14 +44,15 @@ class MarginLoss(Objective):
         return float(self._losses(self.y * self.A.forward(x)).sum())
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
-        if self._fused is not None:
-            return self._fused(x)
+        if self._sweep and self._sweep.wins:
+            return self._sweep(x)
         margins = self.y * self.A.forward(x)
         return float(self._losses(margins).sum()), self.A.backward(self.y * self._slopes(margins))
 
     def prepare(self) -> None:
         _ = self.A.norm
-        self._evaluate(np.zeros(self.A.shape[1]))  # Any compilation happens here.
+        if self._sweep:  # Any compilation happens here.
+            self._sweep(np.zeros(self.A.shape[1]))
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self.A.norm if norm == 2 else self.A.column_norm
@@ -66,12 +65,8 @@ class MarginLoss(Objective):
         return type(self)(self.A.rows(terms), self.y[terms])
 
     @cached_property
-    def _fused(self) -> Callable[[Vector], tuple[float, Vector]] | None:
-        if not isinstance(self.A, Sparse) or self.A.matrix.nnz < WORTH_COMPILING:
-            return None
-        from bilevel.model.functions import sparse_kernels
-
-        return sparse_kernels.Sweep(self._kernel, self.A.matrix, self.y)
+    def _sweep(self) -> Sweep | None:
+        return sweep(self._kernel, self.A, self.y)
 
 
 class Hinge(MarginLoss):

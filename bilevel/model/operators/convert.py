@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from bilevel.model.operators.base import Operator
-from bilevel.model.operators.explicit import Dense, Sparse
+from bilevel.model.operators.explicit import Dense, Sparse, Tall
 from bilevel.model.operators.foreign import Foreign
 from bilevel.model.operators.low_rank import factor
 from bilevel.model.operators.toeplitz import Toeplitz
@@ -15,6 +15,7 @@ from bilevel.support.errors import InputError
 
 WORTH_A_LOOK = 40_000  # With fewer entries a dense product is as fast as any.
 MAX_RANK = 120
+MAX_TRIANGLE = 2000  # Columns. Factoring costs about a product for every five.
 
 
 def as_operator(
@@ -56,7 +57,8 @@ def detect(matrix: Matrix) -> Operator:
         return factored
     if np.array_equal(matrix[1:, 1:], matrix[:-1, :-1]):
         return Toeplitz(matrix[:, 0].copy(), matrix[0].copy())
-    return Dense(matrix)
+    rows, columns = matrix.shape
+    return Tall(matrix) if columns <= min(rows / 2, MAX_TRIANGLE) else Dense(matrix)
 
 
 def mostly_zeros(matrix: Matrix) -> bool:

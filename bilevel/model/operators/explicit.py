@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from bilevel.model.operators.base import Operator
+from bilevel.model.operators.base import Compressed, Operator
 from bilevel.support.arrays import Matrix, Vector, frozen, rounding
 
 NARROW = 8  # The widest half-band for which storage by diagonals is chosen.
@@ -58,6 +58,18 @@ class Dense(Explicit):
     @property
     def cost(self) -> float:
         return float(2e-6 + 2.5e-10 * self.matrix.size)
+
+
+class Tall(Dense):
+    """With many more rows than columns, so that its triangular factor is much smaller."""
+
+    def compress(self, b: Vector) -> Compressed:
+        # Not by the normal equations, in which the residual would cancel near the optimum.
+        joined = np.empty((self.shape[0], self.shape[1] + 1), order="F")
+        joined[:, :-1], joined[:, -1] = self.matrix, b
+        R = linalg.qr(joined, overwrite_a=True, mode="raw", check_finite=False)[1]
+        triangle, inside, outside = R[:-1, :-1].copy(), R[:-1, -1].copy(), float(R[-1, -1])
+        return Compressed(Dense(triangle), frozen(inside), outside**2)
 
 
 class Sparse(Explicit):
