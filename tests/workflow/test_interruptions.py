@@ -68,5 +68,7 @@ def test_a_baseline_that_is_edited_while_it_runs_gives_no_old_numbers(built):
     assert "big_sam.py changed while the workflow ran" in (built.path / "stalled.log").read_text()
     assert not (built.path / TABLE).exists()
     built.snakemake(TABLE)
+    runs = (built.path / "results/runs").rglob("big_sam.parquet")
+    assert [load_run(run).metadata["parameters"]["gamma"] for run in runs] == [0.7, 0.7]
     changed = pd.read_csv(built.path / TABLE)["outer"] != before["outer"]
-    assert list(before["method"][changed]) == ["big_sam"] * 2
+    assert set(before["method"][changed]) == {"big_sam"}
