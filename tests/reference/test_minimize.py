@@ -168,8 +168,10 @@ def test_when_time_runs_out_the_bounds_are_still_true():
 
 
 @pytest.mark.parametrize("after", [5, 20, 80])
-def test_ctrl_c_gets_through(after):
-    calls = []
+def test_ctrl_c_gets_through(after, request):
+    # A shell starts its background jobs with this signal ignored.
+    calls, handler = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
 
     def gradient(x):
         calls.append(None)
