@@ -60,8 +60,8 @@ def solve(
     """Run a method until the first of its budgets is spent; with none, for 1000 iterations.
 
     `inner_calls` is never exceeded: an iteration that it cuts short is dropped. `seconds` is
-    checked between iterations. `progress` shows a bar, by default only on a terminal; a function
-    is told the share of the budget spent instead. Other keywords go to the method.
+    checked between iterations. `progress` shows a bar, by default on a terminal or in a notebook;
+    a function is told the share of the budget spent instead. Other keywords go to the method.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
