@@ -50,19 +50,24 @@ class Problem:
         self.start = as_vector("start", self.domain.project(point))
         for name, function in ("inner", inner), ("outer", outer):
             # Only a user's gradient is in doubt, and ours may have to be compiled first.
-            theirs = any(piece.atom.opaque for piece in function.pieces())
-            gradient = function.gradient(self.start.copy()) if theirs else 0.0
+            gradient = function.gradient(self.start.copy()) if _has_users_code(function) else 0.0
             if not (math.isfinite(function(self.start.copy())) and np.isfinite(gradient).all()):
                 raise InputError(f"{name} or its gradient is NaN or inf at the start")
 
     def prepare(self) -> None:
-        """Compute the constants that are otherwise found on first use."""
-        self.inner.prepare()
-        self.outer.prepare()
+        """Compute the constants, and compile the loops, that otherwise wait for their first use."""
+        for function in self.inner, self.outer:
+            function.prepare()
+            if not _has_users_code(function):
+                function.unchecked.gradient(self.start)
 
     def __repr__(self) -> str:
         inner, outer, domain = (type(p).__name__ for p in (self.inner, self.outer, self.domain))
         return f"<Problem: {outer} over argmin {inner} on {domain}, {self.dimension} variables>"
+
+
+def _has_users_code(function: Objective) -> bool:
+    return any(piece.atom.opaque for piece in function.pieces())
 
 
 def agreed_dimension(**dimensions: int | None) -> int:

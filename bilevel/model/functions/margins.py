@@ -51,8 +51,6 @@ class MarginLoss(Objective):
 
     def prepare(self) -> None:
         _ = self.A.norm
-        if self._sweep:  # Any compilation happens here.
-            self._sweep(np.zeros(self.A.shape[1]))
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         gain = self.A.norm if norm == 2 else self.A.column_norm

@@ -8,6 +8,8 @@ from bilevel.model.duality import Interval, Piece
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.support.arrays import Vector, as_number
 
+LONG = 20_000  # On shorter vectors, loading Numba costs more than it saves.
+
 
 class ElasticNet(Objective):
     """l1‖x‖₁ + l2‖x‖²/2, for weights that are not negative.
@@ -41,6 +43,10 @@ class ElasticNet(Objective):
         return self.l1 * float(np.abs(x).sum()) + self.l2 * float(x.dot(x)) / 2
 
     def _gradient(self, x: Vector) -> Vector:
+        if self.l1 and len(x) >= LONG:
+            from bilevel.model.functions.sweeps import net_gradient
+
+            return net_gradient(x, self.l1, self.l2)
         gradient = self.l2 * x
         if self.l1:
             gradient += self.l1 * np.sign(x)

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from bilevel.model.operators.compiled_rows import SHORT, Rows, checked, row_product
 from bilevel.support.arrays import Matrix, Vector, frozen
-from bilevel.support.compiling import compiled
+from bilevel.support.compiling import compiled, in_order
 
 SQUARES, LOGISTIC, HINGE = range(3)
 LOSSES = {"squares": SQUARES, "logistic": LOGISTIC, "hinge": HINGE}
@@ -24,21 +25,20 @@ class SparseSweep:
     wins = True  # Against two products.
 
     def __init__(self, loss: str, matrix: Any, targets: Vector) -> None:
-        self._width, self._loss = matrix.shape[1], LOSSES[loss]
-        self._order: Any = slice(None)
-        self._restore: Any = slice(None)
-        if matrix.nnz > 10 * self._width:  # Then it pays to keep frequent columns together.
-            counts = np.bincount(matrix.indices, minlength=self._width)
-            self._order = np.argsort(-counts, kind="stable")
-            self._restore = np.argsort(self._order)
-            matrix = matrix[:, self._order].sorted_indices()
-        # Unsigned indices spare the test for negative ones; short ones spare memory traffic.
-        starts, columns = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
-        self._data = starts, columns, matrix.data.copy(), targets.copy()
+        self._width, self._loss, self._targets = matrix.shape[1], LOSSES[loss], targets.copy()
+        # Only the columns in use, and the frequent ones together, so that they stay in cache.
+        counts = np.bincount(matrix.indices, minlength=self._width)
+        self._used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        self._rows = Rows(matrix[:, self._used].sorted_indices())
+        if len(self._used) > SHORT:  # A block has short indices. No method is to compile for those.
+            SparseSweep(loss, matrix[:1, :1], targets[:1])(np.zeros(1))
 
     def __call__(self, x: Vector) -> tuple[float, Vector]:
-        point, gradient = _checked(x, self._width)[self._order], np.zeros(self._width)
-        return _sparse(*self._data, point, gradient, self._loss), gradient[self._restore]
+        point, part = checked(x, self._width).take(self._used), np.zeros(len(self._used))
+        value = _sparse(*self._rows.parts, self._targets, point, part, self._loss)
+        gradient = np.zeros(self._width)
+        gradient[self._used] = part
+        return value, gradient
 
 
 class DenseSweep:
@@ -54,19 +54,18 @@ class DenseSweep:
 
     def __call__(self, x: Vector) -> tuple[float, Vector]:
         matrix, gradient = frozen(self._matrix), np.zeros(self._matrix.shape[1])
-        point = _checked(x, len(gradient))
+        point = checked(x, len(gradient))
         return _dense(matrix, self._targets, point, gradient, self._loss), gradient
+
+
+def net_gradient(x: Vector, l1: float, l2: float) -> Vector:
+    """Of the elastic net, in one pass where NumPy takes four."""
+    return np.asarray(_net(checked(x, len(x)), l1, l2))
 
 
 @cache
 def _blas() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-def _checked(x: Vector, width: int) -> Vector:
-    if x.shape != (width,):  # The compiled loops check no bounds.
-        raise ValueError(f"x must have {width} entries, but has shape {x.shape}")
-    return np.require(x, np.float64, ["C", "W"])  # One signature to compile.
 
 
 @compiled
@@ -82,16 +81,14 @@ def _term(loss: int, score: float, target: float) -> tuple[float, float]:
     return math.log1p(tail) + max(-margin, 0.0), slope
 
 
-@compiled
+@in_order
 def _sparse(
     starts: Any, columns: Any, entries: Any, targets: Any, x: Any, gradient: Any, loss: int
 ) -> float:
     total = 0.0
     for row in range(len(targets)):
         start, stop = starts[row], starts[row + 1]
-        score = 0.0
-        for k in range(start, stop):
-            score += entries[k] * x[columns[k]]
+        score = row_product(columns, entries, start, stop, x)
         value, slope = _term(loss, score, targets[row])
         total += value
         if slope:
@@ -120,3 +117,11 @@ def _dense(matrix: Any, targets: Any, x: Any, gradient: Any, loss: int) -> float
             for j in range(len(x)):
                 gradient[j] += p * a[j] + q * b[j] + r * c[j] + s * d[j]
     return total
+
+
+@in_order
+def _net(x: Any, l1: float, l2: float) -> Any:
+    gradient = np.empty(len(x))
+    for j in range(len(x)):
+        gradient[j] = l2 * x[j] + (l1 if x[j] > 0 else -l1 if x[j] < 0 else 0.0)
+    return gradient
