@@ -20,7 +20,7 @@ from bilevel.workflow import failures
 from bilevel.workflow.plan import Job
 from bilevel.workflow.records import Records
 from bilevel.workflow.study import ENDINGS, Study
-from bilevel.workflow.worker import perform_apart
+from bilevel.workflow.worker import expect, perform_apart
 
 
 class Changed(Exception):
@@ -63,6 +63,7 @@ class Session:
             _refuse(f"another workflow is running in {results}. Wait for it to end, or stop it.")
         shutil.rmtree(results / ".tickets", ignore_errors=True)  # The records of release e74b222.
         self._set_aside()
+        expect(job.rule for job in self._requested if not self._records.current(job))
         # Snakemake 9.27's limit on submissions has no switch, and leaves a timer ticking for each
         # job ever run: with hundreds, the scheduler takes half a core. Only a cluster needs it.
         if self._workflow.local_exec:

@@ -4,7 +4,8 @@ import math
 import multiprocessing
 import os
 import sys
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -25,14 +26,32 @@ MODULES = {
     "score": "bilevel.league.scoring",
     **dict.fromkeys(["figure", "table", "page"], "paper_figures.making"),
 }
-# What most jobs import. Each also imports the program that started it, which is Snakemake.
-PRELOADED = [__name__, MODULES["solve"], "pyarrow.parquet", "snakemake.cli"]
+# What most jobs import.
+PRELOADED = [__name__, MODULES["solve"], "pyarrow.parquet"]
+# Slow imports, which the server makes if at least so many jobs of these rules are to run.
+WORTH_PRELOADING = {
+    "pandas": (2, {"figure", "table", "page", "score"}),
+    "seaborn": (2, {"figure"}),
+    "scipy.fftpack.convolve": (20, {"generate", "certify", "solve", "play"}),
+}
 THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 
 
 def perform(rule: str, orders: Mapping[str, Any], patience: float) -> None:
     """In this process."""
     getattr(import_module(MODULES[rule]), rule)(orders, patience)
+
+
+def expect(rules: Iterable[str]) -> None:
+    """Be ready for a job of each of these rules, before the first of them starts."""
+    if _start_method() == "forkserver":
+        counts = Counter(rules)
+        wanted = (
+            module
+            for module, (least, users) in WORTH_PRELOADING.items()
+            if sum(counts[rule] for rule in users) >= least
+        )
+        multiprocessing.set_forkserver_preload([*_preloaded(), *wanted])
 
 
 def perform_apart(rule: str, orders: Mapping[str, Any], patience: float, log: str) -> None:
@@ -58,5 +77,10 @@ def _start_method() -> str:
         return start_method()
     # The server must import the very code that the plan has digests of.
     os.environ |= {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
-    multiprocessing.set_forkserver_preload(PRELOADED)
+    multiprocessing.set_forkserver_preload(_preloaded())
     return "forkserver"
+
+
+def _preloaded() -> list[str]:
+    """Each job also imports the script that started it, unless that was `python -m snakemake`."""
+    return PRELOADED if sys.modules["__main__"].__spec__ else [*PRELOADED, "snakemake.cli"]

@@ -69,7 +69,7 @@ class CoordinateAscent(Solver):
         while True:
             # The dual is smooth only with strong convexity. A pull to the last point lends some.
             pull = 0.0 if l2 else self._pull(share)
-            field = share @ rows + pull * x
+            field = self.piece.backward(self.loss.y * share) + pull * x
             for later in range(PASSES):
                 # Most shares of a hinge sit at 0 or 1 for good, and one look a round is enough.
                 chosen = np.flatnonzero((share > 0) & (share < 1)) if later else len(share)

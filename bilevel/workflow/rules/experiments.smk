@@ -27,6 +27,8 @@ rule solve:
     log: RESULTS + "/logs/solve/{name}.log"
     threads: 1
     resources: mem_mb=1500, runtime=10, turns=1
+    # The long runs go first, so that no core waits for one at the end.
+    priority: lambda wildcards: int(wildcards.name.startswith(("text/", "rates/")))
     run: session.work(rule, wildcards.name, output, log[0])
 
 
@@ -36,6 +38,7 @@ rule bounds:
     log: RESULTS + "/logs/bounds.log"
     threads: 1
     resources: mem_mb=500, runtime=10, turns=1
+    priority: 1
     run: session.work(rule, "bounds", output, log[0])
 
 
