@@ -1,9 +1,11 @@
+import json
 import os
 import shutil
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,16 @@ TABLE = "results/tables/inverse_problems.csv"
 STALL = """import os, time
 open("started", "w").close()
 while os.path.exists("flag"): time.sleep(0.02)"""
+# With compiled files, as users have them. Each call would otherwise take a second longer.
+ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@cache
+def _warm_python():
+    """It ends with the tests, when its input closes."""
+    command = [sys.executable, Path(__file__).with_name("warm_python.py")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, env=ENVIRONMENT, text=True, **pipes)
 
 
 class Project:
@@ -37,8 +49,7 @@ class Project:
 
     def __init__(self, path):
         self.path = path
-        # With compiled files, as users have them. Each call would otherwise take a second longer.
-        self.environment = os.environ | {"PYTHONPATH": str(path), "PYTHONDONTWRITEBYTECODE": ""}
+        self.environment = ENVIRONMENT | {"PYTHONPATH": str(path)}
 
     def command(self, *arguments, config="tiny.yaml"):
         return [sys.executable, "-m", "snakemake", *arguments, "--configfile", config]
@@ -71,9 +82,13 @@ class Project:
         return {path: path.stat().st_mtime_ns for path in (self.path / "results").rglob("*")}
 
     def snakemake(self, *arguments, check=True, config="tiny.yaml"):
-        options = {"cwd": self.path, "env": self.environment, "capture_output": True, "text": True}
-        done = subprocess.run(self.command(*arguments, config=config), **options)
-        assert not (check and done.returncode), done.stdout + done.stderr
+        """All that it prints is returned as `stderr`."""
+        log, python = self.path / "snakemake.log", _warm_python()
+        request = str(self.path), [*arguments, "--configfile", config], str(log)
+        print(json.dumps(request), file=python.stdin, flush=True)
+        status = int(python.stdout.readline())
+        done = subprocess.CompletedProcess(request, status, stderr=log.read_text(encoding="utf-8"))
+        assert not (check and done.returncode), done.stderr
         return done
 
     def rebuilt(self, *targets):
