@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Annotated
 
+from scipy.linalg.blas import daxpy
+
 from bilevel import (
     Between,
     Positive,
@@ -27,7 +29,7 @@ from bilevel import (
     rates="k^(-0.4) inner",
     needs=[bounded_domain, strongly_convex_outer],
     tune={
-        "scale": log_grid(1e-1, 1e2),
+        "scale": log_grid(1e-1, 1e4),
         "weight": log_grid(1e-3, 1e0, unit=lambda p: min(natural_weight(p), 1)),
     },
 )
@@ -51,6 +53,10 @@ def ir_ig(
     decay = (1 + epsilon) / 2
     for k in count(1):
         step, share = first_step * k**-decay, weight * k ** (epsilon - 0.5) / len(parts)
+        x = x.copy()
         for part in parts:
-            x = problem.domain.project(x - step * (part.gradient(x) + share * outer.gradient(x)))
+            # x − step·(∂η_i + share·∂φ) in place: on text, x is longer than a block's data.
+            slope = part.gradient(x)
+            x = daxpy(outer.gradient(x), x, a=-step * share)
+            x = problem.domain.project(daxpy(slope, x, a=-step))
         yield Step(x, weight=math.sqrt(first_step * (k + 1) ** -decay))

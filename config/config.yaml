@@ -51,7 +51,7 @@ text:
   fixed: # Left out of tuning, so that what is tuned are scales on the theorems' steps.
     algorithm1: [gamma, slater]
     algorithm2: [gamma, slater]
-  trials: 16 # The size of every method's grid.
+  trials: 20 # The size of every method's grid.
   tolerance: 0.01 # The share of its best decrease of the inner value that a method may give up.
 
 rates:

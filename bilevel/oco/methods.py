@@ -53,7 +53,7 @@ TINY_SLATER = log_grid(1e-9, 1e-9, unit=_inner_size)
     needs=[simplex],
     tune={
         "gamma": log_grid(0.1, 0.1, unit=natural_step),
-        "gamma_scale": log_grid(1e-2, 1e1),
+        "gamma_scale": log_grid(1e-3, 1e1),
         # The multiplier moves by β times values of η, which sum over all the data.
         "beta_scale": log_grid(1e0, 1e3, unit=lambda p: 1 / _inner_size(p)),
         "slater": TINY_SLATER,
