@@ -12,7 +12,9 @@ from threadpoolctl import threadpool_limits
 import bilevel
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
+from benchmarks.paper import against_the_release
 from benchmarks.rivals import against_cvxpy, against_spgl1
+from benchmarks.text import text_runs
 from benchmarks.textbook import inlined, textbook
 from benchmarks.timing import Row, fastest, in_new_process
 from bilevel import Ball, LeastSquares, Problem, Quadratic, Vector, regtools
@@ -106,6 +108,8 @@ def megabytes(name: str, n: int, iterations: int) -> float:
 PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
     "methods": [against_the_textbook, hinge, scaling, memory],
     "dense": [dense_oracles],
+    "text": [text_runs],
+    "paper": [against_the_release],
     "spgl1": [against_spgl1],
     "cvxpy": [against_cvxpy],
     "frontiers": [frontiers],
