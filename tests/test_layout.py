@@ -67,7 +67,7 @@ def test_underscored_names_stay_in_their_package(package):
         elif isinstance(node, ast.Attribute) and private(node.attr):
             if isinstance(node.ctx, ast.Store):
                 defined.add(node.attr)
-            elif node.attr not in ("_exit", "_replace"):  # Public in Python, despite their names.
+            elif node.attr not in ("_asdict", "_exit", "_replace"):  # Public in Python.
                 read.add((path.name, node.attr))
     assert {(file, name) for file, name in read if name not in defined} == set()
     assert [

@@ -59,11 +59,16 @@ class Problem:
         for function in self.inner, self.outer:
             function.prepare()
             if not _has_users_code(function):
-                function.unchecked.gradient(self.start)
+                function.unchecked().gradient(self.start)
 
     def __repr__(self) -> str:
         inner, outer, domain = (type(p).__name__ for p in (self.inner, self.outer, self.domain))
         return f"<Problem: {outer} over argmin {inner} on {domain}, {self.dimension} variables>"
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
 
 
 def _has_users_code(function: Objective) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from bilevel.model.domains import Domain
 from bilevel.model.duality import Minorant, Net, Piece
 from bilevel.model.functions import Objective
-from bilevel.model.problem import Problem
+from bilevel.model.problem import Problem, require_problem
 from bilevel.support.arrays import EPSILON, Vector, norm
 from bilevel.support.errors import InputError
 
@@ -128,8 +128,7 @@ class Lagrangian:
 
     @classmethod
     def of(cls, problem: Problem) -> "Lagrangian":
-        if not isinstance(problem, Problem):
-            raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
+        require_problem(problem)
         domain, start = problem.domain, problem.start
         inner, outer = (Level.of(f, domain, start) for f in (problem.inner, problem.outer))
         return cls(inner, outer, domain, start)

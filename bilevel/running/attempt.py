@@ -8,12 +8,13 @@ from threadpoolctl import threadpool_limits
 
 from bilevel.model.problem import Problem
 from bilevel.running import environment
-from bilevel.running.driver import solve
+from bilevel.running.driver import Goal, Progress, budget_of, drive
 from bilevel.running.isolation import Crashed, Heartbeat, Hung, isolated
 from bilevel.running.registry import find_method, sources
 from bilevel.running.result import Status
 from bilevel.running.runs import Run
 from bilevel.support.errors import NotApplicable
+from bilevel.toolkit.description import Method
 
 REASONS = {
     Status.DIVERGED: "it blew up, or NaN or inf came up",
@@ -28,6 +29,7 @@ def attempt(
     budget: Mapping[str, Any],
     patience: float,
     /,
+    goal: Goal | None = None,
     **metadata: Any,
 ) -> Run:
     """With one BLAS thread, in a process of its own. `metadata` is stored with the run."""
@@ -37,18 +39,33 @@ def attempt(
         problem.prepare()  # Here, so that its time is not mistaken for a hang.
         sources()  # Here, so that the search is paid once and not in every child.
         try:
-            return isolated(partial(_run, problem, metadata), patience)
+            return isolated(partial(_apart, problem, metadata, goal), patience)
         except Crashed as error:
             return Run.without_result(Status.FAILED, str(error), **metadata)
         except Hung as error:
             return Run.without_result(Status.TIMEOUT, str(error), **metadata)
 
 
-def _run(problem: Problem, metadata: dict[str, Any], heartbeat: Heartbeat) -> Run:
-    keywords = metadata["budget"] | metadata["parameters"]
+def _apart(
+    problem: Problem, metadata: dict[str, Any], goal: Goal | None, heartbeat: Heartbeat
+) -> Run:
+    with threadpool_limits(1):
+        return run_of(problem, find_method(metadata["method"]), metadata, heartbeat, goal)
+
+
+def run_of(
+    problem: Problem,
+    method: Method,
+    metadata: dict[str, Any],
+    progress: Progress,
+    goal: Goal | None = None,
+) -> Run:
+    """In this process, with the budget and parameters that the metadata gives."""
+    # A method's random draws change with the problem's seed.
+    seed = {"rng": metadata.get("seed", 0)} if method.wants_rng else {}
+    budget, parameters = budget_of(**metadata["budget"]), seed | metadata["parameters"]
     try:
-        with threadpool_limits(1):
-            result = solve(problem, find_method(metadata["method"]), progress=heartbeat, **keywords)
+        result = drive(problem, method, budget, parameters, progress, goal)
     except NotApplicable as error:
         return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
     if result.status == Status.FINISHED and not result.iterations:

@@ -1,16 +1,16 @@
 """The one loop that runs every method. It owns the budgets, the clock and the status."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from bilevel.model.problem import Problem
+from bilevel.model.problem import Problem, require_problem
 from bilevel.running.metering import BudgetSpent, Meter, metered
 from bilevel.running.recorder import Position, Recorder
 from bilevel.running.registry import find_method
@@ -23,6 +23,9 @@ from bilevel.toolkit.description import Method, Step
 DEFAULT_ITERATIONS = 1000
 SAMPLE_RATIO = 1.05  # Between sampled iterations: 47 rows a decade.
 FAR = 1e6
+
+Progress: TypeAlias = bool | Callable[[float], None] | None
+Goal: TypeAlias = Callable[[Mapping[str, float]], bool]  # Whether a row of the trace will do.
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ def solve(
     *,
     inner_calls: int | None = None,
     seconds: float | None = None,
-    progress: bool | Callable[[float], None] | None = None,
+    progress: Progress = None,
     **parameters: Any,
 ) -> Result:
     """Run a method until the first of its budgets is spent; with none, for 1000 iterations.
@@ -63,10 +66,20 @@ def solve(
     checked between iterations. `progress` shows a bar, by default on a terminal or in a notebook;
     a function is told the share of the budget spent instead. Other keywords go to the method.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a Problem, but is {problem!r}; see load_problem")
+    require_problem(problem)
     method = method if isinstance(method, Method) else find_method(method)
-    budget = _budget(iterations, inner_calls, seconds)
+    return drive(problem, method, budget_of(iterations, inner_calls, seconds), parameters, progress)
+
+
+def drive(
+    problem: Problem,
+    method: Method,
+    budget: Budget,
+    parameters: Mapping[str, Any],
+    progress: Progress,
+    goal: Goal | None = None,
+) -> Result:
+    """As `solve`, but it also ends at the first sampled iteration that meets the goal."""
     parameters = method.with_defaults(parameters)
     method.require(problem, parameters)
     horizon = {"horizon": budget.horizon(method)} if method.wants_horizon else {}
@@ -78,19 +91,19 @@ def solve(
     position = Position(problem.start)
     with bar(method.label, progress) as show, np.errstate(all="ignore"):
         recorder = Recorder(problem, inner, outer)
-        status, done = _drive(steps, budget, position, recorder, show)
+        status, done = _follow(steps, budget, position, recorder, show, goal)
         status = _verdict(status, recorder, problem, position.reported)
-    return Result(
-        method.name, status, done, position.reported, position.last, parameters, recorder.rows
-    )
+    points = position.reported, position.last
+    return Result(method.name, status, done, *points, parameters, recorder.rows, inner.complete)
 
 
-def _drive(
+def _follow(
     steps: Iterator[Vector | Step],
     budget: Budget,
     position: Position,
     recorder: Recorder,
     show: Callable[[float], None],
+    goal: Goal | None,
 ) -> tuple[Status, int]:
     status, done, next_sample = Status.FINISHED, 0, 1
     timed = budget.seconds < math.inf
@@ -101,7 +114,10 @@ def _drive(
                 done += 1
                 if done == next_sample:
                     with recorder.paused():
-                        show(budget.share_spent(recorder.record(done, position)))
+                        row = recorder.record(done, position)
+                        show(budget.share_spent(row))
+                        if goal and goal(row):
+                            break
                     next_sample = math.ceil(done * SAMPLE_RATIO)
                 if timed and recorder.seconds() >= budget.seconds and done != budget.iterations:
                     status = Status.TIME_LIMIT
@@ -135,7 +151,9 @@ def _blown_up(problem: Problem, x: Vector) -> bool:
     return (inner and outer) or ((inner or outer) and distance > FAR**4)
 
 
-def _budget(iterations: int | None, inner_calls: int | None, seconds: float | None) -> Budget:
+def budget_of(
+    iterations: int | None = None, inner_calls: int | None = None, seconds: float | None = None
+) -> Budget:
     if iterations is None and inner_calls is None and seconds is None:
         iterations = DEFAULT_ITERATIONS
     return Budget(
@@ -143,6 +161,11 @@ def _budget(iterations: int | None, inner_calls: int | None, seconds: float | No
         math.inf if inner_calls is None else as_count("inner_calls", inner_calls),
         math.inf if seconds is None else as_number("seconds", seconds, positive=True),
     )
+
+
+def in_calls(inner_calls: int) -> dict[str, int]:
+    """A budget of oracle calls. The cap on iterations is for a method that calls no oracle."""
+    return {"inner_calls": inner_calls, "iterations": 10 * inner_calls}
 
 
 def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:

@@ -24,7 +24,10 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`x` is the point that the method's theory reports, often a mean; `last` its last iterate."""
+    """`x` is the point that the method's theory reports, often a mean; `last` its last iterate.
+
+    `metered` is false if it read the entries of the inner matrix, so that its calls miss some work.
+    """
 
     method: str
     status: Status
@@ -33,6 +36,7 @@ class Result:
     last: Vector = field(repr=False)
     parameters: dict[str, Any] = field(repr=False)
     _rows: list[dict[str, float]] = field(repr=False)
+    metered: bool = True
 
     @cached_property
     def trace(self) -> "pd.DataFrame":

@@ -35,6 +35,7 @@ class Run:
         names = dict.fromkeys([*TRACE_COLUMNS, *(name for row in result._rows for name in row)])
         columns = {name: [row.get(name, np.nan) for row in result._rows] for name in names}
         metadata |= {"status": result.status, "reason": "", "parameters": result.parameters}
+        metadata["metered"] = result.metered
         points = (result.x, result.last) if result.iterations else ()
         return cls({"method": result.method, **metadata}, columns, *points)
 
@@ -46,6 +47,11 @@ class Run:
     @property
     def status(self) -> Status:
         return Status(self.metadata["status"])
+
+    @property
+    def metered(self) -> bool:
+        """Whether the inner calls count all of its work on the data. Older runs do not say."""
+        return bool(self.metadata.get("metered", True))
 
     @cached_property
     def trace(self) -> "pd.DataFrame":

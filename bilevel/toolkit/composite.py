@@ -35,7 +35,11 @@ class Composite:
         self._domain, outer = problem.domain, problem.outer
         self._g, self._q = _parts(problem.inner, self._domain, [])
         self._f, self._p = _parts(outer, self._domain, [self._q] if self._q else [])
-        if outer.smoothness == math.inf and self._p and _exact([outer, self._q], self._domain):
+        if (
+            outer.smoothness == math.inf
+            and self._p
+            and has_exact_prox([outer, self._q], self._domain)
+        ):
             self._f, self._p = None, outer
         self.smoothness = self._f.smoothness if self._f else 0.0
         self.inner_smoothness = self._g.smoothness if self._g else 0.0
@@ -76,10 +80,10 @@ def _parts(
     function: Objective, domain: Domain, beside: list[Objective]
 ) -> tuple[Objective | None, Objective | None]:
     smooth, rest = function.split()
-    return (smooth, rest) if rest and _exact([rest, *beside], domain) else (function, None)
+    return (smooth, rest) if rest and has_exact_prox([rest, *beside], domain) else (function, None)
 
 
-def _exact(functions: list[Objective | None], domain: Domain) -> bool:
+def has_exact_prox(functions: list[Objective | None], domain: Domain) -> bool:
     """Whether projecting the prox of their sum gives the prox of it plus the domain's indicator."""
     total = added(*filter(None, functions))
     if total.net is not None:
@@ -95,6 +99,11 @@ def _composite_inner(problem: Problem) -> bool:
     return 0 < Composite(problem).inner_smoothness < math.inf
 
 
+def _proximable_outer(problem: Problem) -> bool:
+    return has_exact_prox([problem.outer], problem.domain)
+
+
+proximable_outer = Need("an outer function with an exact prox on the domain", _proximable_outer)
 composite_outer = Need(
     "an outer function that is smooth with a known constant, or has an exact prox on the domain",
     _composite_outer,

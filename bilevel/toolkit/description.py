@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, get_type_hints
 
+import numpy as np
+
 from bilevel.model.problem import Problem
-from bilevel.support.arrays import Vector
+from bilevel.support.arrays import Vector, as_count
 from bilevel.support.errors import InputError, NotApplicable, unknown
 from bilevel.toolkit.needs import Need
 from bilevel.toolkit.parameters import LogGrid, checked
@@ -47,12 +49,20 @@ class Method:
     calls_per_iteration: float = field(repr=False)
 
     def __call__(self, problem: Problem, **parameters: Any) -> Iterator[Vector | Step]:
+        if self.wants_rng:
+            parameters["rng"] = np.random.default_rng(parameters.get("rng", 0))
         return self.generator(problem, **parameters)
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The defaults. The keyword `horizon` is not a parameter: the driver fills it in."""
-        return {name: p.default for name, p in self._keywords.items() if name != "horizon"}
+        defaults = {name: p.default for name, p in self._keywords.items() if name != "horizon"}
+        return defaults | {"rng": 0} if self.wants_rng else defaults
+
+    @property
+    def wants_rng(self) -> bool:
+        """Whether it has the keyword `rng` with no default. Callers give a seed in its place."""
+        return "rng" in self._keywords and self._keywords["rng"].default is inspect.Parameter.empty
 
     @property
     def wants_horizon(self) -> bool:
@@ -67,6 +77,8 @@ class Method:
             if name not in values:
                 raise unknown(f"parameter of {self.name}", name, {*values, *BUDGET_KEYWORDS})
             values[name] = checked(name, value, self._annotations.get(name))
+        if self.wants_rng:
+            values["rng"] = as_count("rng, which is a seed,", values["rng"], minimum=0)
         return values
 
     def require(self, problem: Problem, parameters: Mapping[str, Any]) -> None:
@@ -101,7 +113,8 @@ def method(
     `label` names it in figures. `citation` defaults to the first paragraph of its file's
     docstring. `tune` gives the range of each parameter that may be tuned. A generator with the
     keyword `horizon` is told the number of iterations T; under a budget of oracle calls, T is
-    that budget divided by `calls_per_iteration`.
+    that budget divided by `calls_per_iteration`. One with the keyword `rng`, and no default for it,
+    is given a seeded NumPy generator.
     """
 
     def describe(generator: Generator) -> Method:

@@ -52,6 +52,11 @@ class Atom:
     kinks: Kinks | None = None
     group = 0  # If h is the sum of the lengths of the columns of z, reshaped to so many rows.
 
+    @property
+    def has_dual_prox(self) -> bool:
+        """It may have one that is too dear for the solvers behind the certificates."""
+        return self.has_dual
+
     def slope(self, z: Vector) -> Vector:
         """A subgradient."""
         raise NotImplementedError

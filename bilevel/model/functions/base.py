@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from numpy.typing import ArrayLike
 
@@ -50,6 +51,7 @@ class Objective:
     has_prox: bool = False
     separable: bool = False  # A sum of functions of one variable each.
     terms: int = 1  # The function is a sum of this many, which `blocks` can group.
+    _original: "Objective | None" = None  # If this is its `alias`.
 
     @property
     def smoothness(self) -> float:
@@ -153,9 +155,14 @@ class Objective:
             total = total.plus(1.0, piece.net)
         return total
 
-    @property
     def unchecked(self) -> Oracles:
         return Oracles(self._value, self._gradient, self._evaluate, self._prox)
+
+    def alias(self) -> Self:
+        """A copy that takes its constants from this one, whatever is done to its attributes."""
+        other = copy(self)
+        vars(other).update(_original=self, net=self.net, bounds=self.bounds, prepare=self.prepare)
+        return other
 
     def count_call(self) -> None:
         """For a caller that uses `net` in place of an oracle. A metered function charges for it."""

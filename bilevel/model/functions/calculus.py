@@ -207,6 +207,8 @@ class Composed(Combination):
 
     @cached_property
     def strong_convexity(self) -> float:
+        if self._original:
+            return self._original.strong_convexity
         own = self.function.strong_convexity
         if self.A is None or not own:
             return own

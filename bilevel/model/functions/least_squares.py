@@ -42,6 +42,8 @@ class LeastSquares(Objective):
 
     @cached_property
     def strong_convexity(self) -> float:
+        if self._original:
+            return self._original.strong_convexity
         rows, columns = self.compressed.A.shape
         return 0.0 if rows < columns else self._curvature.strong_convexity
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bilevel.model.duality import Atom, Interval, Piece, Tangent
+from bilevel.model.duality.minorant import Steps
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
 from bilevel.model.operators import as_operator
@@ -123,6 +124,7 @@ class Softplus(Atom):
     """The logistic losses, as a function of Ax. Each is at least entropy(α) − α·margin."""
 
     smoothness, differentiable, attained = 0.25, True, False
+    has_dual_prox = True
 
     def __init__(self, y: Vector) -> None:
         self.y = y
@@ -140,6 +142,17 @@ class Softplus(Atom):
         shares = np.abs(u[(u != 0) & (np.abs(u) < 1)])
         entropy = -float(shares @ np.log(shares) + (1 - shares) @ np.log1p(-shares))
         return Tangent(entropy * (1 - rounding(len(z))), u)
+
+    def dual_prox(self, v: Vector, step: Steps) -> Vector:
+        """Newton's method on the logits of the α. From 0, the inflection, it never overshoots."""
+        target, logits, shares = -self.y * v, np.zeros(len(v)), np.full(len(v), 0.5)
+        for _ in range(100):
+            move = (step * logits + shares - target) / (step + shares * (1 - shares))
+            logits -= move
+            shares = 1 / (1 + np.exp(np.minimum(-logits, 700.0)))
+            if (np.abs(move) <= 1e-6 * (1 + np.abs(logits))).all():
+                break
+        return np.asarray(-self.y * shares)
 
     def admissible(self, u: Vector) -> Vector:
         return np.asarray(-self.y * (-self.y * u).clip(0.0, 1.0))
