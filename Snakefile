@@ -32,6 +32,12 @@ rule league:
     localrule: True
 
 
+rule league_large:
+    """Compare the field at real size."""
+    input: LEAGUE_LARGE
+    localrule: True
+
+
 # The tuned values are not declared as its output, or `all` and `--delete-all-output` would own them.
 rule tune:
     """Choose the parameters for text again."""

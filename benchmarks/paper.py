@@ -32,6 +32,13 @@ def against_the_release() -> Iterator[Row]:
     detail = f"{ours / theirs:.2f} ({ours:.0f} against {theirs:.0f} s)"
     yield Row(f"snakemake all against {RELEASE}", detail, f"{TARGET}", ours / theirs <= TARGET)
     runs = sorted(path.relative_to(then) for path in then.glob("results/runs/**/*.parquet"))
+    # These runs have hardly changed, so their ratio shows whether the machine's own speed has.
+    small = [path for path in runs if path.parts[2] != "text"]
+    before, after = (
+        sum(load_run(folder / path).trace["seconds"].to_numpy()[-1:].sum() for path in small)
+        for folder in (then, now)
+    )
+    yield Row("  the methods' own time, but for text", f"{after / before:.2f}")
     differences = {path: _difference(then / path, now / path) for path in runs}
     for experiment in sorted({path.parts[2] for path in runs}):
         own = [value for path, value in differences.items() if path.parts[2] == experiment]

@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 
 import bilevel
 from benchmarks.timing import Row, fastest
-from benchmarks.two_stage import solve_twice
 
 INNER, OUTER = 1e-6, 1e-3
 LARGE = [
@@ -26,11 +25,6 @@ LARGE = [
     *("inpainting", "reviews-l1", "reviews-elastic", "reviews-norm"),
     *("digits-lasso", "matrix-completion"),
 ]
-# Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
-SETTINGS: dict[str, list[dict[str, float]]] = {
-    "CLARABEL": [{}, dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-12)],
-    "SCS": [{"eps": eps} for eps in (1e-4, 1e-6, 1e-9)],
-}
 MEMORY = 10e9  # Bytes, for a rival.
 
 
@@ -95,6 +89,8 @@ def _best_rival(problem: Any, solution: Any, cut: float) -> Outcome:
 
     If neither succeeds, what counts is the longer time that one of them spent in trying.
     """
+    from bilevel.league.two_stage import SETTINGS
+
     left = {solver: list(settings) for solver, settings in SETTINGS.items()}
     trials = [Trial(problem, solver, left[solver].pop(0)) for solver in left]
     best, winner, spent = cut, None, dict.fromkeys(left, 0.0)
@@ -150,12 +146,13 @@ class Trial:
 
 
 def _serve(problem: Any, solver: str, options: dict[str, float], pipe: Connection) -> None:
+    from bilevel.league.two_stage import solve_twice
+
     resource.setrlimit(resource.RLIMIT_AS, (int(MEMORY), int(MEMORY)))
     warnings.simplefilter("ignore")
-    threads = {"max_threads": 1} if solver == "CLARABEL" else {}
     started = perf_counter()
     try:
-        x = solve_twice(problem, INNER, solver, **options, **threads)
+        x = solve_twice(problem, INNER, solver, **options)
     except Exception:  # The solver gave up.
         x = None
     pipe.send((perf_counter() - started, x))

@@ -2,6 +2,7 @@
 
 from bilevel import online, regtools
 from bilevel.catalog import load_problem
+from bilevel.league.comparing import Comparison, compare
 from bilevel.model.domains import (
     Ball,
     Box,
@@ -40,6 +41,7 @@ from bilevel.toolkit.composite import (
     momenta,
     natural_weight,
     project_with_cut,
+    proximable_outer,
 )
 from bilevel.toolkit.description import Method, Step, method
 from bilevel.toolkit.needs import (
@@ -53,6 +55,7 @@ from bilevel.toolkit.needs import (
     strongly_convex_outer,
 )
 from bilevel.toolkit.parameters import Between, Positive, log_grid
+from bilevel.toolkit.saddle import Saddle, saddle_form
 from bilevel.toolkit.steps import growing, natural_step, rounding_slack
 
 __all__ = [
@@ -60,6 +63,7 @@ __all__ = [
     "Ball",
     "Between",
     "Box",
+    "Comparison",
     "Composite",
     "ConvexSet",
     "ElasticNet",
@@ -82,6 +86,7 @@ __all__ = [
     "Reals",
     "Reference",
     "Result",
+    "Saddle",
     "Simplex",
     "Solution",
     "SquaredNorm",
@@ -91,6 +96,7 @@ __all__ = [
     "Vector",
     "bounded_domain",
     "certify",
+    "compare",
     "composite_inner",
     "composite_outer",
     "differentiable_inner",
@@ -107,9 +113,11 @@ __all__ = [
     "natural_weight",
     "online",
     "project_with_cut",
+    "proximable_outer",
     "quadratic_outer",
     "regtools",
     "rounding_slack",
+    "saddle_form",
     "smooth_inner",
     "smooth_outer",
     "solve",

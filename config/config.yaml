@@ -8,7 +8,7 @@ patience: 60
 
 # Every method that is found takes part in the paper's figures and tables, but for these.
 leave_out: [helou_simoes, bi_sg, fbi_pg, fast_diagonal, adabim, r_apm, pb_apg, agm_bio, fc_bio,
-  ir_cg, inner_only]
+  ir_cg, inner_only, primal_dual, cg_bio, bisec_bio, dbgd, stabim, ibig_sam, ir_scg, bregman]
 
 # Further contenders: a method under other parameters.
 variants:
@@ -111,6 +111,42 @@ league:
   tolerances: [1e-2, 1e-4, 1e-6]
   margin: 0.01 # The excess allowed, as a share of the frontier's scale.
   other_margins: [0.001, 0.1]
+  stop_early: false # Whether a run ends once it has passed every test at the tightest tolerance.
+  outsiders: 0 # The seconds that minimize and CVXPY get on each problem. With 0 they stay out.
+  control: inner_only
+  leave_out: []
+  parameters: {}
+
+# The same keys. The problems are all the large ones of the catalog.
+league_large:
+  classes:
+    smooth: # The inner function is smooth, or smooth plus an ℓ1 term.
+      - sparse-separation
+      - mnist-validation
+      - mnist-classifier
+      - mnist-collinear
+      - basis-pursuit
+      - basis-pursuit-inconsistent
+      - digits-lasso
+      - matrix-completion
+    imaging: # So it is here, but the outer function has no prox on the domain.
+      - tomography
+      - inpainting
+    nonsmooth:
+      - tomography-outliers
+      - reviews-l1
+      - reviews-elastic
+      - reviews-norm
+  n: 1000
+  seeds: [1]
+  tuning_seed: 0
+  inner_calls: 2000
+  trials: 5
+  tolerances: [1e-2, 1e-4, 1e-6]
+  margin: 0.01
+  other_margins: [0.1]
+  stop_early: true
+  outsiders: 60
   control: inner_only
   leave_out: []
   parameters: {}

@@ -35,3 +35,12 @@ league:
   seeds: [1, 2]
   inner_calls: 1000 # Algorithm 3's first line search alone takes hundreds.
   trials: 2
+
+league_large:
+  classes:
+    smooth: [mnist-classifier]
+    imaging: []
+    nonsmooth: [reviews-norm]
+  inner_calls: 300
+  trials: 2
+  outsiders: 5

@@ -1,6 +1,7 @@
 """The layout of Figures 1 and 3: a row per problem, with the inner gap and the outer value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,14 +19,22 @@ LABELS = {
 }
 
 
-def plot(axes: Axes, outcomes: Sequence[Outcome], x: str, y: str) -> None:
+def plot(
+    axes: Axes,
+    outcomes: Sequence[Outcome],
+    x: str,
+    y: str,
+    looks: Mapping[str, Mapping[str, Any]] | None = None,
+) -> None:
+    """With `looks`, by name, the methods that have none are muted."""
     axes.set(xscale="log", yscale="log" if y == "inner_gap" else "linear", ylabel=LABELS[y])
     for each in outcomes:
         if each.usable and y in each.trace:
             logarithmic = [x, y] if y == "inner_gap" else [x]
             shown = each.trace[(each.trace[logarithmic] > 0).all(axis=1)]
             if len(shown):
-                style.curve(axes, shown[x], shown[y], each)
+                own = None if looks is None else looks.get(each.name, style.MUTED)
+                style.curve(axes, shown[x], shown[y], each, own)
 
 
 def grid(outcomes: Sequence[Outcome], x: str) -> Figure:

@@ -44,7 +44,8 @@ def row(outcome: Outcome) -> dict[str, Any]:
     if outcome.usable:
         cells |= {name: float(value) for name, value in outcome.final.items() if name not in cells}
         calls = cells["inner_calls"]
-        cells["inner_calls"] = int(calls) if calls.is_integer() else calls
+        calls = int(calls) if calls.is_integer() else calls
+        cells["inner_calls"] = calls if outcome.run.metered else None
         cells["excess"], cells["excess_upper"] = outcome.excess, outcome.excess_upper
         cells["iterations"] = int(cells["iteration"])
     return cells

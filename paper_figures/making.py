@@ -10,9 +10,12 @@ from paper_figures.material import Material
 
 
 def figure(orders: Mapping[str, Any], patience: float) -> None:
-    from paper_figures import style  # Slow to import, and a table needs none of it.
+    from matplotlib import rc_context  # Slow to import, and a table needs none of it.
 
-    style.save(_module(orders).draw(Material(orders)), orders["output"])
+    from paper_figures import style
+
+    with rc_context(style.THEME):
+        style.save(_module(orders).draw(Material(orders)), orders["output"])
 
 
 def table(orders: Mapping[str, Any], patience: float) -> None:

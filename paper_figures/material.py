@@ -80,13 +80,19 @@ class Outcome:
         return self.reference.excess(self.final["inner"], self.final["outer"]).upper
 
     @property
+    def uncounted(self) -> str:
+        said = f"{self.name} reads the entries of the inner matrix, so its calls are not known."
+        return "" if self.run.metered else said
+
+    @property
     def caveat(self) -> str:
         """What a reader must know about this problem's gaps, if anything."""
         lower, upper = self.reference.inner
+        where = self.problem or "This problem"
         if lower == -math.inf:
-            return f"{self.problem}: η* is not certified; gaps are measured from {upper:.6g}."
+            return f"{where}: η* is not certified; gaps are measured from {upper:.6g}."
         if upper - lower > LOOSE * (self.reference.start[0] - lower):
-            return f"{self.problem}: gaps may be overstated by up to {upper - lower:.2g}."
+            return f"{where}: gaps may be overstated by up to {upper - lower:.2g}."
         return ""
 
 
@@ -135,7 +141,8 @@ def by_problem(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
 
 
 def caveats(outcomes: Iterable[Outcome]) -> list[str]:
-    return list(dict.fromkeys(each.caveat for each in outcomes if each.caveat))
+    remarks = (remark for each in outcomes for remark in (each.caveat, each.uncounted))
+    return list(dict.fromkeys(filter(None, remarks)))
 
 
 _run, _reference = cache(load_run), cache(Reference.load)

@@ -21,8 +21,9 @@ def render(
     limitations: Sequence[str],
     failures: Sequence[str],
     runs: Iterable[Mapping[str, Any]],
+    opening: str = "",
 ) -> str:
-    """`runs` are the metadata of the runs shown, which say where they ran."""
+    """`runs` are the metadata of the runs shown, which say where they ran. `opening` is HTML."""
     figures = [
         {**_about(module), "image": base64.b64encode(Path(path).read_bytes()).decode()}
         for module, path in material.orders["figures"]
@@ -31,10 +32,10 @@ def render(
         {**_about(module), "table": import_module(f"paper_figures.{module}").tabulate(material)}
         for module in material.orders["tables"]
     ]
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
+    return filled(
+        Path(__file__).with_suffix(".html"),
         title=title,
+        opening=opening,
         introduction=introduction,
         limitations=limitations,
         failures=failures,
@@ -43,6 +44,11 @@ def render(
         provenance=_provenance(runs),
         settings=material.orders["settings"],
     )
+
+
+def filled(template: Path, **values: Any) -> str:
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    return environment.from_string(template.read_text(encoding="utf-8")).render(values)
 
 
 def _about(module: str) -> dict[str, str]:

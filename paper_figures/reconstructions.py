@@ -38,7 +38,10 @@ def draw(material: Material) -> Figure:
             axes.set_title(style.text(each.label), fontsize=7, fontweight="normal", pad=2)
         for axes in panels[len(group) :]:
             axes.set_axis_off()
-    legend = {"True signal": TRUTH, "Reported $x_j$ against $j$": {"color": "k", "linewidth": 0.9}}
+    legend = {
+        "True signal": TRUTH,
+        "Reported $x_j$ against $j$": {"color": "0.1", "linewidth": 0.9},
+    }
     style.legend(figure, legend)
     style.note(figure, style.absences(outcomes))
     return figure

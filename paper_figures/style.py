@@ -3,11 +3,11 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import seaborn as sns
-from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,29 +22,32 @@ COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288"),
     *("#999933", "#000000", "#56B4E9", "#882255", "#808080", "#44AA99"),
 )
+GREY = COLOURS.index("#808080")
 MARKERS = "osD^vPX<>ph*d"
 DASHES = ((4, 1.2), (5, 1, 1, 1), (2.2, 1.2))
 
-sns.set_theme(context="paper", style="ticks", font="DejaVu Sans")
-rcParams.update(
-    {
-        **dict.fromkeys(("font.size", "axes.labelsize", "legend.fontsize"), 8),
-        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 7),
-        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3),
-        **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
-        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
-        "axes.titlesize": 8.5,
-        "axes.titleweight": "bold",
-        "axes.titlelocation": "left",
-        "axes.linewidth": 0.7,
-        "axes.grid": True,
-        "grid.color": "0.92",
-        "grid.linewidth": 0.5,
-        "lines.linewidth": 1.1,
-        "lines.markersize": 3.8,
-        "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-    }
-)
+MUTED: dict[str, Any] = {"color": "0.78", "linewidth": 0.6, "zorder": 1.5}
+
+# For `matplotlib.rc_context`, so that a notebook's own figures keep their style.
+THEME: dict[Any, Any] = {
+    **sns.plotting_context("paper"),
+    **sns.axes_style("ticks", {"font.family": "DejaVu Sans"}),
+    **dict.fromkeys(("font.size", "axes.labelsize", "legend.fontsize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 7),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3),
+    **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
+    **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+    "axes.titlesize": 8.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.7,
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.8,
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+}
 
 
 def method_look(rank: int, variant: bool = False) -> dict[str, Any]:
@@ -62,15 +65,26 @@ def method_look(rank: int, variant: bool = False) -> dict[str, Any]:
     }
 
 
+def highlighted(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Looks for a few methods among many muted ones, in which no two share a colour."""
+    free = cycle(rank for rank in range(len(PAPER_METHODS), len(COLOURS)) if rank != GREY)
+    return {
+        name: method_look(PAPER_METHODS.index(name) if name in PAPER_METHODS else next(free))
+        for name in dict.fromkeys(names)
+    }
+
+
 def look(outcome: Outcome) -> dict[str, Any]:
     return method_look(outcome.rank, variant=outcome.name != outcome.record["method"])
 
 
-def curve(axes: Axes, x: Any, y: Any, outcome: Outcome) -> None:
+def curve(
+    axes: Axes, x: Any, y: Any, outcome: Outcome, own: Mapping[str, Any] | None = None
+) -> None:
     """Markers are staggered by method, so that curves which coincide all stay visible."""
     variant = outcome.name != outcome.record["method"]
     spacing = (0.03 * ((outcome.rank + 4 * variant) % 9), 0.27) if len(x) > 1 else None
-    axes.plot(x, y, markevery=spacing, **look(outcome))
+    axes.plot(x, y, markevery=spacing, **(own or look(outcome)))
 
 
 def panels(rows: int, columns: int, height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
@@ -150,3 +164,4 @@ def save(figure: Figure, stem: str) -> None:
     for kind, metadata in ("pdf", {"CreationDate": None}), ("png", None):
         with atomic_path(f"{stem}.{kind}") as scratch:
             figure.savefig(scratch, format=kind, dpi=220, metadata=metadata)
+        figure.set_layout_engine("none")  # The layout is a third of the work, and is done.

@@ -63,6 +63,7 @@ def _add_problem(command: ArgumentParser) -> None:
     add = command.add_argument
     add("source", metavar="SOURCE", help="a catalog name, a YAML file or a data file")
     add("--iterations", type=_number, metavar="N", help=f"of a method ({DEFAULT_ITERATIONS})")
+    add("--inner-calls", type=_number, metavar="N", help="oracle calls, in place of iterations")
     add(
         "--inner",
         help="least_squares (default), absolute_error, huber:DELTA, hinge or logistic, "

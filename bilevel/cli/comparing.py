@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bilevel.cli.problems import iterations, requested
+from bilevel.cli.problems import budget, requested
 from bilevel.reference import certify
 from bilevel.running.attempt import attempt
 from bilevel.support.atomic import write_text
@@ -19,7 +19,7 @@ PATIENCE = 60
 
 
 def compare(arguments: Namespace) -> int:
-    budget, records = {"iterations": iterations(arguments)}, []
+    limits, records = budget(arguments), []
     with threadpool_limits(1):
         name, entry, problem = requested(arguments)
         folder = Path(arguments.output or Path("results", "compare", slug(name)))
@@ -29,7 +29,7 @@ def compare(arguments: Namespace) -> int:
         certify(problem).save(reference)
     facts = {"problem": name, "entry": entry, "seed": entry["seed"]}
     for method in methods:
-        run = attempt(problem, method, {}, budget, PATIENCE, **facts)
+        run = attempt(problem, method, {}, limits, PATIENCE, **facts)
         path = str(folder / "runs" / f"{slug(method)}.parquet")
         run.save(path)
         print(f"{method}: {run.status}", file=sys.stderr)

@@ -2,21 +2,32 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.entries import COLUMN_LISTS, Entry, catalog, find_entry, resolve
 from bilevel.model.problem import Problem
-from bilevel.running.driver import DEFAULT_ITERATIONS
+from bilevel.running.driver import DEFAULT_ITERATIONS, in_calls
 from bilevel.support.arrays import as_count
 
 OPTIONS = ("inner", "outer", "domain", "target", "intercept")
 
 
-def iterations(arguments: Namespace) -> int:
-    given = arguments.iterations
-    return DEFAULT_ITERATIONS if given is None else as_count("--iterations", given)
+def budget(arguments: Namespace) -> dict[str, Any]:
+    """Those that are given, of which the first to be spent ends a run."""
+    given = vars(arguments)
+    limits: dict[str, Any] = {
+        key: as_count(f"--{key.replace('_', '-')}", given[key])
+        for key in ("iterations", "inner_calls")
+        if given[key] is not None
+    }
+    if given.get("seconds") is not None:
+        limits["seconds"] = given["seconds"]
+    if "inner_calls" in limits:
+        return in_calls(limits["inner_calls"]) | limits
+    return limits or {"iterations": DEFAULT_ITERATIONS}
 
 
 def requested(arguments: Namespace) -> tuple[str, Entry, Problem]:

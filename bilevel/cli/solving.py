@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from bilevel.catalog.assembly import assemble
 from bilevel.cli import output
-from bilevel.cli.problems import iterations, requested_data
+from bilevel.cli.problems import budget, requested_data
 from bilevel.reference import minimize
 from bilevel.running import driver, environment
 from bilevel.running.registry import find_method
@@ -30,7 +30,7 @@ def solve(arguments: Namespace) -> int:
 
 
 def _minimize(arguments: Namespace) -> int:
-    _refuse(arguments, ("iterations", "set"), "without")
+    _refuse(arguments, ("iterations", "inner_calls", "set"), "without")
     _, entry, dataset = requested_data(arguments)
     path = arguments.output and output.checked_path(
         Path(arguments.output), entry, (".json", ".npy")
@@ -54,9 +54,7 @@ def _minimize(arguments: Namespace) -> int:
 
 def _run(arguments: Namespace) -> int:
     _refuse(arguments, GUARANTEES, "with")
-    budget: dict[str, Any] = {} if arguments.seconds is None else {"seconds": arguments.seconds}
-    if arguments.iterations is not None or not budget:
-        budget["iterations"] = iterations(arguments)
+    limits = budget(arguments)
     # What a baseline prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr), threadpool_limits(1):
         method = find_method(arguments.method)
@@ -66,7 +64,7 @@ def _run(arguments: Namespace) -> int:
         del dataset  # The problem has its own copy.
         formats = ".parquet", ".json", ".csv", ".npy"
         path = arguments.output and output.checked_path(Path(arguments.output), entry, formats)
-        result = driver.solve(problem, method, **budget, **parameters)
+        result = driver.solve(problem, method, **limits, **parameters)
         about = {"problem": name, "entry": entry, "seed": entry["seed"], **environment.describe()}
     facts = {"method": result.method, "status": str(result.status), "iterations": result.iterations}
     facts |= output.values(problem, result.x)
@@ -77,7 +75,7 @@ def _run(arguments: Namespace) -> int:
         output.print_facts(facts)
         output.print_solution(result.x, names)
     if path and path.suffix.lower() == ".parquet":
-        Run.of(result, **about, budget=budget).save(path)
+        Run.of(result, **about, budget=limits).save(path)
     elif path and path.suffix.lower() == ".csv":
         write_text(path, result.trace.to_csv(index=False))
     elif path:

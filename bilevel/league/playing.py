@@ -3,15 +3,18 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.league.yardstick import Yardstick
+from bilevel.league.scoring import passes
+from bilevel.league.yardstick import Trace, Yardstick
 from bilevel.model.problem import Problem
 from bilevel.reference import Reference
 from bilevel.running.attempt import attempt
+from bilevel.running.driver import Goal
 from bilevel.running.result import Status
 from bilevel.running.runs import Run
 from bilevel.running.tuning import candidates
@@ -24,13 +27,13 @@ class Player:
         self._hung: Run | None = None
 
     def run(self, problem: Problem, entry: Mapping[str, Any], point: Mapping[str, Any]) -> Run:
-        orders = self._orders
+        orders, goal = self._orders, self._goal(entry["seed"])
         facts = {"problem": orders["problem"], "entry": entry, "seed": entry["seed"]}
         if self._hung:  # One wait is enough.
             return replace(self._hung, metadata=self._hung.metadata | facts)
         parameters = {**point, **orders["parameters"]}
         run = attempt(
-            problem, orders["method"], parameters, orders["budget"], self._patience, **facts
+            problem, orders["method"], parameters, orders["budget"], self._patience, goal, **facts
         )
         print(
             f"seed {entry['seed']}, {parameters}: {run.status}", run.metadata["reason"], flush=True
@@ -59,6 +62,18 @@ class Player:
         for trial in judged:  # JSON has no infinity.
             trial["merit"] = [value if value < float("inf") else None for value in trial["merit"]]
         return {"chosen": best["parameters"], "trials": trials}
+
+    def _goal(self, seed: int) -> Goal | None:
+        """If runs are to stop early: once no further iteration could change a score."""
+        stop = self._orders["stop"]
+        yardstick = Yardstick(Reference.load(stop["references"][str(seed)])) if stop else None
+        if not (yardstick and yardstick.usable):
+            return None
+        return partial(_passes_all, yardstick, self._orders["tolerance"], stop["margins"])
+
+
+def _passes_all(yardstick: Yardstick, tolerance: float, margins: list[float], row: Trace) -> bool:
+    return all(passes(yardstick, row, tolerance, margin).all() for margin in [*margins, None])
 
 
 def play(orders: Mapping[str, Any], patience: float) -> None:

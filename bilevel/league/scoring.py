@@ -2,22 +2,30 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from bilevel.league.yardstick import Yardstick
+from bilevel.league.yardstick import Flags, Trace, Yardstick
 from bilevel.reference import Reference
 from bilevel.running.result import Status
 from bilevel.running.runs import Run, load_run
 from bilevel.support.atomic import atomic_path
 
 CUSTOMARY = "customary"
-UNCERTIFIED = "uncertified"
+COSTS = ("inner_calls", "seconds")
 
 
-def criterion(margin: float) -> str:
-    return f"excess {100 * margin:g}%"
+def criterion(margin: float | None) -> str:
+    return CUSTOMARY if margin is None else f"excess {100 * margin:g}%"
+
+
+def passes(yardstick: Yardstick, trace: Trace, tolerance: float, margin: float | None) -> Flags:
+    """With no margin, under the customary criterion."""
+    if margin is None:
+        return yardstick.solves_customarily(trace, tolerance)
+    return yardstick.solves(trace, tolerance, margin)
 
 
 def score(orders: Mapping[str, Any], patience: float) -> None:
@@ -48,17 +56,19 @@ def _rows(orders: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 def _hits(
     run: Run, yardstick: Yardstick, tolerances: list[float], margins: list[float]
 ) -> Iterator[dict[str, Any]]:
-    status = str(run.status) if yardstick.usable else UNCERTIFIED
-    trace = run.columns
-    for tolerance in tolerances:
-        solved: dict[str, Any] = dict.fromkeys([*map(criterion, margins), CUSTOMARY], ())
+    status, trace = yardstick.obstacle or str(run.status), run.columns
+    spent = float(trace["seconds"][-1]) if len(trace["seconds"]) else np.nan
+    for tolerance, margin in product(tolerances, [*margins, None]):
+        first, decided = [], True
         if status == Status.FINISHED:
-            solved = {criterion(m): yardstick.solves(trace, tolerance, m) for m in margins}
-            solved[CUSTOMARY] = yardstick.solves_customarily(trace, tolerance)
-        for name, flags in solved.items():
-            first = np.flatnonzero(flags)[:1]
-            costs = {
-                cost: float(trace[cost][first[0]]) if len(first) else np.nan
-                for cost in ("inner_calls", "seconds")
-            }
-            yield {"status": status, "tolerance": tolerance, "criterion": name, **costs}
+            first = np.flatnonzero(passes(yardstick, trace, tolerance, margin))[:1].tolist()
+            decided = margin is None or yardstick.decides(trace, tolerance, margin)
+        yield {
+            "status": status,
+            "tolerance": tolerance,
+            "criterion": criterion(margin),
+            **{cost: float(trace[cost][first[0]]) if first else np.nan for cost in COSTS},
+            "decided": decided,
+            "metered": run.metered,
+            "seconds_spent": spent,
+        }

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +26,14 @@ from bilevel.support.progress import bar
 INNER_WORK, FRONTIER_WORK, POLISH, EXTRA = 40, 80, 1.2, 6
 
 
-@np.errstate(all="ignore")  # What overflows is discarded.
+class Sharpness(NamedTuple):
+    """At these gaps the bracket is to be within a `share` of how far Φ has risen at `scale_gap`."""
+
+    share: float
+    gaps: tuple[float, float]
+    scale_gap: float
+
+
 def certify(problem: Problem) -> Reference:
     """Bracket η* now, and φ* and the frontier on first use. No method under test takes part.
 
@@ -35,12 +43,18 @@ def certify(problem: Problem) -> Reference:
     >>> lower <= 0.25 <= upper <= 1.01 * lower
     True
     """
+    return certify_sharply(problem, None)
+
+
+@np.errstate(all="ignore")  # What overflows is discarded.
+def certify_sharply(problem: Problem, sharpness: Sharpness | None) -> Reference:
     lagrangian = Lagrangian.of(problem)
     with bar("Inner optimum", delay=2) as show:
         inner = _least(lagrangian, lagrangian.inner, Clock(show))
     start = problem.inner(problem.start), problem.outer(problem.start)
     best = Guess(inner.x, inner.duals)
-    return Reference(inner.bracket, start, partial(_trace, problem, inner.bracket, start, best))
+    trace = partial(_trace, problem, inner.bracket, start, best, sharpness)
+    return Reference(inner.bracket, start, trace)
 
 
 def _least(lagrangian: Lagrangian, level: Level, clock: Clock) -> Optimum:
@@ -59,7 +73,9 @@ def _least(lagrangian: Lagrangian, level: Level, clock: Clock) -> Optimum:
 
 
 @np.errstate(all="ignore")
-def _trace(problem: Problem, inner: Bracket, start: Pair, minimiser: Guess) -> tuple[Frontier, str]:
+def _trace(
+    problem: Problem, inner: Bracket, start: Pair, minimiser: Guess, sharpness: Sharpness | None
+) -> tuple[Frontier, str]:
     lagrangian = Lagrangian.of(problem)
     lagrangian.inner.floor = inner.lower
     with bar("Frontier", delay=2) as show:
@@ -77,7 +93,10 @@ def _trace(problem: Problem, inner: Bracket, start: Pair, minimiser: Guess) -> t
         gaps = (end.inner - inner.upper for end in ends[1:3])
         unit = next((gap for gap in gaps if 1e-9 * abs(inner.upper) < gap < math.inf), 0.0)
         if unit and path.frontier.points:
-            _sweep(Sweep(path, inner.upper, unit), lagrangian, clock)
+            sweep = Sweep(path, inner.upper, unit)
+            _sweep(sweep, lagrangian, clock)
+            if sharpness:
+                _sharpen(sweep, sharpness)
     if path.contradicted:
         return Frontier(), notes.CONTRADICTION
     frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]
@@ -111,3 +130,12 @@ def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:
     sweep.refine(accuracy, RANGE, 1e-5)
     clock.allow(3 * EXTRA, lagrangian.cost)
     sweep.approach(1e-6 if lagrangian.cost < 1e-3 else 1e-3)
+
+
+def _sharpen(sweep: Sweep, sharpness: Sharpness) -> None:
+    path, level = sweep.path, sweep.base + sharpness.scale_gap * sweep.unit
+    scale = path.frontier.upper(np.array([level]))[0] - path.frontier.points[-1][1]
+    if 0 < scale < math.inf:
+        path.clock.allow(FRONTIER_WORK / 2, path.lagrangian.cost)
+        sweep.failures = 0
+        sweep.refine(sharpness.share, sharpness.gaps, 1e-3, most=scale)

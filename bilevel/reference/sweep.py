@@ -35,8 +35,10 @@ class Sweep:
         smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
         self._stride = STRIDE if smooth else math.sqrt(STRIDE)
 
-    def refine(self, accuracy: float, span: tuple[float, float], small: float) -> None:
-        """Until, at these gaps, the bracket is narrower than this share of `sizes`."""
+    def refine(
+        self, accuracy: float, span: tuple[float, float], small: float, most: float = math.inf
+    ) -> None:
+        """Until, at these gaps, the bracket is narrower than this share of `sizes` and `most`."""
         path, edge = self.path, math.inf  # Gaps from the edge up are as good as they will get.
         while self._may_go_on:
             gaps = probes(path.frontier, self.base, self.unit, span)
@@ -44,14 +46,14 @@ class Sweep:
             allowed = accuracy * np.where(gaps < CORE[0], LENIENCE, 1.0)
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
-            loose = widths(path.frontier, levels, levels, self.base, small) > AIM * allowed
-            open_ = np.flatnonzero(loose & (gaps < edge))
+            width = widths(path.frontier, levels, levels, self.base, small, most)
+            open_ = np.flatnonzero((width > AIM * allowed) & (gaps < edge))
             if not open_.size:
                 return
             last = open_[-1]
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
             multiplier = self._multiplier(levels[last])
-            size = sizes(path.frontier, levels, levels, self.base, small)[last]
+            size = min(sizes(path.frontier, levels, levels, self.base, small)[last], most)
             # A λ that comes up again was solved too roughly, if it is worth another try at all.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
@@ -59,7 +61,8 @@ class Sweep:
             else:
                 # Rough solves need more multipliers, which pays only if solves are dear.
                 share = min(allowed[last], 0.02) / (2.5 if self._work > CHEAP else 12)
-                self.failures += not self._solve(multiplier, share, size, strict=tries > 0)
+                strict = tries > 0 or size == most < math.inf
+                self.failures += not self._solve(multiplier, share, size, strict)
 
     def approach(self, accuracy: float) -> None:
         """Raise λ for as long as that raises the lower bound on φ* by more than this share."""
@@ -131,9 +134,9 @@ def sizes(frontier: Frontier, low: Vector, high: Vector, base: float, small: flo
     return np.asarray(np.maximum(np.minimum(np.abs(lower), np.abs(upper)), floor))
 
 
-def widths(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
-    width, size = (
-        frontier.upper(low) - frontier.lower(high),
-        sizes(frontier, low, high, base, small),
-    )
+def widths(
+    frontier: Frontier, low: Vector, high: Vector, base: float, small: float, most: float = math.inf
+) -> Vector:
+    width = frontier.upper(low) - frontier.lower(high)
+    size = np.minimum(sizes(frontier, low, high, base, small), most)
     return np.where(width <= 1e-20, 0.0, np.nan_to_num(width / size, nan=np.inf))

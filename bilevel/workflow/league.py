@@ -1,93 +1,132 @@
-"""The jobs of `snakemake league`."""
+"""The jobs of `snakemake league` and `snakemake league_large`."""
 
 from pathlib import Path
 from typing import Any
 
 from bilevel.catalog.entries import Entry
 from bilevel.catalog.generators import OURS
+from bilevel.league.yardstick import sharpness
+from bilevel.running.driver import in_calls
 from bilevel.support.errors import InputError
 from bilevel.workflow import ingredients
 from bilevel.workflow.experiments import Experiments, Records
-from bilevel.workflow.plan import slug
+from bilevel.workflow.plan import Contender, Instance, slug
+
+# Each is a section of the config and a folder of the results. The names of its jobs begin so.
+LEAGUES = {"league": "", "league_large": "large/"}
 
 
-def league(experiments: Experiments) -> dict[str, Any]:
-    """Plan every method on every problem, and return what the league's exhibits are made of."""
-    plan, settings = experiments.plan, experiments.config["league"]
-    if settings["tuning_seed"] in settings["seeds"]:
-        raise InputError("config: league.tuning_seed must not be among the scored seeds")
-    contenders = experiments.contenders("league", settings["leave_out"])
-    calls = settings["inner_calls"]
-    protocol = {
-        # The cap on iterations only ends a method that calls no oracle.
-        "budget": {"inner_calls": calls, "iterations": 10 * calls},
-        "trials": settings["trials"],
-        "tolerance": min(settings["tolerances"]),
-        "margin": settings["margin"],
-    }
-    records: Records = []
-    for group, source in _problems(settings["classes"]):
-        instances = {}
+class League:
+    """Every method on every problem of one section of the config."""
+
+    def __init__(self, experiments: Experiments, section: str) -> None:
+        self._experiments, self._plan, self._section = experiments, experiments.plan, section
+        self._settings = settings = experiments.config[section]
+        if settings["tuning_seed"] in settings["seeds"]:
+            raise InputError(f"config: {section}.tuning_seed must not be among the scored seeds")
+        self._margins = sorted({settings["margin"], *settings["other_margins"]})
+        self._test = {"tolerance": min(settings["tolerances"]), "margin": settings["margin"]}
+
+    def data(self) -> dict[str, Any]:
+        """Plan it, and return what its exhibits are made of."""
+        settings, prefix = self._settings, LEAGUES[self._section]
+        contenders = self._experiments.contenders(self._section, settings["leave_out"])
+        records: Records = []
+        outsiders: dict[str, str] = {}
+        for group, source in self._problems():
+            practice, scored = self._instances(source)
+            records += [{"class": group} | self._play(c, practice, scored) for c in contenders]
+            if settings["outsiders"]:
+                outsiders[practice.name] = self._outsiders(scored[str(settings["seeds"][0])])
+        inputs = {f"{record['folder']}/tuning.json" for record in records}
+        inputs |= {path for record in records for path in record["references"].values()}
+        scores = self._plan.add(
+            "score",
+            f"{prefix}scores",
+            f"{self._section}/scores.parquet",
+            sorted(inputs),
+            ingredients.of_modules("bilevel.league.scoring"),
+            records=records,
+            tolerances=sorted(settings["tolerances"], reverse=True),
+            margins=self._margins,
+        )
+        about = {key: settings[key] for key in ("margin", "control", "inner_calls", "stop_early")}
+        about |= {"records": records, "seed": settings["seeds"][0], "cut": settings["outsiders"]}
+        return {"scores": scores, "league": about, "outsiders": outsiders}
+
+    def _problems(self) -> list[tuple[str, str]]:
+        classes, where = self._settings["classes"], f"config: {self._section}.classes"
+        pairs = [(group, source) for group, sources in classes.items() for source in sources]
+        sources = [source for _, source in pairs]
+        if not pairs:
+            raise InputError(f"{where} holds no problem")
+        if twice := {source for source in sources if sources.count(source) > 1}:
+            raise InputError(f"{where}: {min(twice)} is in more than one class")
+        return pairs
+
+    def _instances(self, source: str) -> tuple[Instance, dict[str, Instance]]:
+        """The one to tune on, and those that are scored, by their seeds."""
+        settings, instances = self._settings, {}
+        sharp = sharpness(settings["tolerances"], settings["margin"])
         for seed in settings["tuning_seed"], *settings["seeds"]:
-            name, entry = experiments.entry(source, {"n": settings["n"]}, seed=seed)
-            instances[str(seed)] = plan.instance(name, entry, f"+league+seed={seed}")
-        practice = instances.pop(str(settings["tuning_seed"]))
-        scored = {seed: instance.path for seed, instance in instances.items()}
-        for contender in contenders:
-            tuning = plan.add(
-                "play",
-                f"{slug(name)}/{slug(contender.name)}",
-                "league/runs/{}/tuning.json",
-                [practice.path, practice.reference, *sorted(scored.values())],
-                plan.code_of(contender.method, "bilevel.league.playing"),
-                problem=name,
-                contender=contender.name,
-                parameters=contender.parameters,
-                practice=practice.path,
-                reference=practice.reference,
-                scored=scored,
-                **protocol,
-                method=contender.method,
-            )
-            references = {seed: instance.reference for seed, instance in instances.items()}
-            about = {key: getattr(contender, key) for key in ("name", "method", "label")}
-            about["seeded"] = _depends_on_seed(practice.entry)
-            records.append(
-                {
-                    "class": group,
-                    "problem": name,
-                    **about,
-                    "folder": str(Path(tuning).parent),
-                    "references": references,
-                }
-            )
-    inputs = {f"{record['folder']}/tuning.json" for record in records}
-    inputs |= {path for record in records for path in record["references"].values()}
-    scores = plan.add(
-        "score",
-        "scores",
-        "league/{}.parquet",
-        sorted(inputs),
-        ingredients.of_modules("bilevel.league.scoring"),
-        records=records,
-        tolerances=sorted(settings["tolerances"], reverse=True),
-        margins=sorted({settings["margin"], *settings["other_margins"]}),
-    )
-    about = {key: settings[key] for key in ("margin", "control", "inner_calls")}
-    return {"scores": scores, "league": {"records": records, **about}}
+            name, entry = self._experiments.entry(source, {"n": settings["n"]}, seed=seed)
+            suffix = f"+{self._section}+seed={seed}"
+            instances[str(seed)] = self._plan.instance(name, entry, suffix, sharp)
+        return instances.pop(str(settings["tuning_seed"])), instances
+
+    def _play(
+        self, contender: Contender, practice: Instance, scored: dict[str, Instance]
+    ) -> dict[str, Any]:
+        settings, name = self._settings, f"{slug(practice.name)}/{slug(contender.name)}"
+        references = {seed: instance.reference for seed, instance in scored.items()}
+        inputs = {practice.path, practice.reference, *(each.path for each in scored.values())}
+        stop = None
+        if settings["stop_early"]:
+            inputs |= {*references.values()}
+            judges = {str(settings["tuning_seed"]): practice.reference} | references
+            stop = {"references": judges, "margins": self._margins}
+        tuning = self._plan.add(
+            "play",
+            LEAGUES[self._section] + name,
+            f"{self._section}/runs/{name}/tuning.json",
+            sorted(inputs),
+            self._plan.code_of(contender.method, "bilevel.league.playing"),
+            league=self._section,
+            problem=practice.name,
+            contender=contender.name,
+            method=contender.method,
+            parameters=contender.parameters,
+            practice=practice.path,
+            reference=practice.reference,
+            scored={seed: instance.path for seed, instance in scored.items()},
+            budget=in_calls(settings["inner_calls"]),
+            trials=settings["trials"],
+            stop=stop,
+            **self._test,
+        )
+        return {
+            "problem": practice.name,
+            **{key: getattr(contender, key) for key in ("name", "method", "label")},
+            "seeded": _depends_on_seed(practice.entry),
+            "folder": str(Path(tuning).parent),
+            "references": references,
+        }
+
+    def _outsiders(self, instance: Instance) -> str:
+        return self._plan.add(
+            "outsiders",
+            instance.key,
+            "outsiders/{}.json",
+            [instance.path, instance.reference],
+            ingredients.of_modules("bilevel.league.outsiders"),
+            instance=instance.path,
+            reference=instance.reference,
+            seconds=self._settings["outsiders"],
+            **self._test,
+        )
 
 
 def _depends_on_seed(entry: Entry) -> bool:
     random_start = str(entry["start"]).startswith("random")
     drawn = entry.get("noise") or entry.get("test_share") or entry.get("generator") in OURS
     return bool(random_start or drawn)
-
-
-def _problems(classes: dict[str, list[str]]) -> list[tuple[str, str]]:
-    pairs = [(group, source) for group, sources in classes.items() for source in sources]
-    sources = [source for _, source in pairs]
-    if not pairs:
-        raise InputError("config: league.classes holds no problem")
-    if twice := {source for source in sources if sources.count(source) > 1}:
-        raise InputError(f"config: league.classes: {min(twice)} is in more than one class")
-    return pairs

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from bilevel.catalog.entries import Entry
+from bilevel.reference.certification import Sharpness
 from bilevel.running.registry import sources
 from bilevel.support.errors import InputError
 from bilevel.workflow import ingredients
@@ -84,13 +85,18 @@ class Plan:
             self.jobs[rule, name] = self._makers[path] = job
         return self._paths[identity]
 
-    def instance(self, name: str, entry: Entry, suffix: str = "") -> Instance:
+    def instance(
+        self, name: str, entry: Entry, suffix: str = "", sharpness: Sharpness | None = None
+    ) -> Instance:
         """Generate a problem and certify it."""
         key, data = slug(name + suffix), ingredients.of_data(entry)
         path = self.add("generate", key, "problems/{}.npz", [], data, problem=name, entry=entry)
-        key = Path(path).stem
+        # A problem that two experiments share has one file, and a reference for each sharpness.
+        key, orders = (key, {"sharpness": sharpness}) if sharpness else (Path(path).stem, {})
         code = ingredients.of_modules("bilevel.reference", "bilevel.catalog.assembly")
-        reference = self.add("certify", key, "references/{}.json", [path], code, instance=path)
+        reference = self.add(
+            "certify", key, "references/{}.json", [path], code, instance=path, **orders
+        )
         return Instance(name, key, entry, path, reference)
 
     def run(

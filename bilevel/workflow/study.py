@@ -10,13 +10,13 @@ from bilevel.support.project import PACKAGE
 from bilevel.workflow import ingredients
 from bilevel.workflow.config import checked
 from bilevel.workflow.experiments import Experiments
-from bilevel.workflow.league import league
+from bilevel.workflow.league import LEAGUES, League
 from bilevel.workflow.plan import Plan
 
 # The path of a figure or table under the results, and the experiments that it shows.
 Exhibits = Mapping[str, Sequence[str]]
 ENDINGS = {"figure": (".png", ".pdf"), "table": (".csv", ".md", ".tex"), "page": (".html",)}
-TEMPLATE = "paper_figures/page.html"
+TEMPLATES = ["paper_figures/page.html", "paper_figures/league/explorer.html"]
 
 
 class Study:
@@ -29,7 +29,8 @@ class Study:
         self._data: dict[str, Any] = {
             name: getattr(experiments, name)()
             for name in ("inverse", "slater", "noise", "text", "rates", "bounds", "methods")
-        } | league(experiments)
+        }
+        self._leagues = {section: League(experiments, section).data() for section in LEAGUES}
         files, text = experiments.tuning(), self.config["text"]
         orders = {"files": files, "into": text["tuned"], "tolerance": text["tolerance"]}
         self.plan.add("tune", "tune", "{}", files, ingredients.Ingredients(), **orders)
@@ -41,8 +42,8 @@ class Study:
             for stem, shown in exhibits.items():
                 files += self._exhibit(rule, stem, shown)
         everything = [name for shown in (*figures.values(), *tables.values()) for name in shown]
-        of_league = "league" in everything
-        sections = ["league", "variants"] if of_league else self.config.keys() - {"league"}
+        league = _league(report)
+        sections = [league, "variants"] if league else self.config.keys() - LEAGUES.keys()
         settings = {key: self.config[key] for key in sections if key not in ("results", "patience")}
         return files + self._exhibit(
             "page",
@@ -54,15 +55,17 @@ class Study:
         )
 
     def _exhibit(self, rule: str, stem: str, shown: Sequence[str], **orders: Any) -> list[str]:
-        data = {key: self._data[key] for key in {*shown, "methods"}}
+        known = self._data | self._leagues.get(_league(stem), {})
+        data = {key: known[key] for key in {*shown, "methods"}}
         drawn = dict(orders.get("figures", []))
         inputs = {*drawn.values(), *(part for part in data.values() if isinstance(part, str))}
+        inputs |= {*data.get("outsiders", {}).values()}
         for records in (part for part in data.values() if isinstance(part, list)):
             inputs |= {each[key] for each in records for key in ("run", "reference", "instance")}
         modules = ["making", _module(stem), *drawn, *orders.get("tables", [])]
         code = ingredients.of_modules(*(f"paper_figures.{module}" for module in modules))
         if rule == "page":
-            code |= ingredients.of_files({TEMPLATE: PACKAGE.parent / TEMPLATE})
+            code |= ingredients.of_files({name: PACKAGE.parent / name for name in TEMPLATES})
         orders |= {
             "name": _module(stem),
             "output": str(self.results / stem),
@@ -74,6 +77,14 @@ class Study:
         return [f"{self.results / stem}{ending}" for ending in ENDINGS[rule]]
 
 
+def _league(stem: str) -> str:
+    """The one that an exhibit belongs to, if any."""
+    folder = stem.partition("/")[0]
+    return folder if folder in LEAGUES else ""
+
+
 def _module(stem: str) -> str:
-    """Of `paper_figures`, which has the league's exhibits in a package of that name."""
-    return stem.removeprefix("figures/").removeprefix("tables/").replace("/", ".")
+    """Of `paper_figures`, which has the exhibits of both leagues in its package `league`."""
+    if _league(stem):
+        return f"league.{stem.partition('/')[2]}"
+    return stem.removeprefix("figures/").removeprefix("tables/")

@@ -24,6 +24,7 @@ MODULES = {
     "tune": "bilevel.workflow.jobs.trials",
     "play": "bilevel.league.playing",
     "score": "bilevel.league.scoring",
+    "outsiders": "bilevel.league.outsiders",
     **dict.fromkeys(["figure", "table", "page"], "paper_figures.making"),
 }
 # What most jobs import.

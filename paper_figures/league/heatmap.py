@@ -5,25 +5,29 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from paper_figures import style
-from paper_figures.league.scores import Scores
+from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 
 
 def draw(material: Material) -> Figure:
     scores = Scores(material)
     if scores.main.empty:
-        return style.empty("No problem has a certified frontier.")
-    problems = [problem for problem in scores.problems if problem not in scores.uncertified]
+        return style.empty("No problem could be scored.")
+    problems = scores.classes[ALL]
     names, most = list(scores.contenders), len(scores.tolerances)
     figure, (pair,) = style.panels(1, 2, height=0.145 * len(problems) + 1.5, sharey=True)
     for tuned, axes in zip((False, True), pair, strict=True):
         groups = scores.main[scores.main["tuned"] == tuned].groupby(["problem", "name"])
         solved, applies, failed = (
             values.unstack().loc[problems, names].to_numpy()
-            for values in (groups["solved"].mean(), groups["applies"].any(), groups["failed"].any())
+            for values in (
+                groups["solved"].sum() / groups["seed"].nunique(),
+                groups["applies"].any(),
+                groups["failed"].any(),
+            )
         )
         colours = sns.color_palette("YlGnBu", as_cmap=True)
-        cells = np.where(applies, most * solved, np.nan)
+        cells = np.where(applies, solved, np.nan)
         mesh = axes.pcolormesh(cells, cmap=colours, vmin=0, vmax=most, edgecolor="w", linewidth=0.3)
         for flags, marker, colour in (~applies, "_", "0.6"), (failed, "x", style.COLOURS[1]):
             rows, columns = np.nonzero(flags)

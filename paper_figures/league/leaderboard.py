@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from bilevel.league.scoring import CUSTOMARY
-from paper_figures.league.scores import Scores, share
+from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
 from paper_figures.table import Table
 
@@ -49,7 +49,7 @@ def _standing(rows: pd.DataFrame) -> dict[str, Any]:
         "solved_customary": share(rows[customary]),
         "applicable": runs["problem"].nunique(),
         "failed": int(runs["failed"].sum()),
-        "median_calls": float(runs["inner_calls"].dropna().median()),
+        "median_calls": float(comparable(runs, "inner_calls")["inner_calls"].dropna().median()),
     }
 
 

@@ -7,7 +7,7 @@ a share of the scale.
 
 from bilevel.league.yardstick import Yardstick
 from bilevel.reference import Reference
-from paper_figures.league.scores import Scores
+from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 from paper_figures.table import Table
 
@@ -22,22 +22,17 @@ def tabulate(material: Material) -> Table:
     paths = {record["problem"]: record["references"] for record in scores.settings["records"]}
     for problem, group in scores.problems.items():
         references = [Reference.load(path) for path in paths[problem].values()]
-        first = Yardstick(references[0])
+        first, *_ = yardsticks = list(map(Yardstick, references))
         row = {
             "problem": problem,
             "class": group,
             "start_gap": first.start_gap,
             "scale": first.scale,
         }
-        row["discriminating"] = "yes" if problem in scores.discriminating else "no"
+        if problem in scores.classes.get(ALL, []):
+            row["discriminating"] = "yes" if problem in scores.discriminating else "no"
         row["note"] = next((each.note for each in references if each.note), "")
-        if problem not in scores.uncertified:
-            row["width"] = max(_width(each, t) for each in references for t in scores.tolerances)
+        if all(each.usable for each in yardsticks):
+            row["width"] = max(each.width(t) for each in yardsticks for t in scores.tolerances)
         rows.append(row)
     return Table(COLUMNS, rows, scores.notes)
-
-
-def _width(reference: Reference, tolerance: float) -> float:
-    yardstick = Yardstick(reference)
-    lower, upper = reference.frontier(tolerance * yardstick.start_gap)
-    return (upper - lower) / yardstick.scale

@@ -3,40 +3,44 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from bilevel.running.registry import PAPER_METHODS
 from paper_figures import style
-from paper_figures.league.scores import Scores
+from paper_figures.league.scores import Scores, comparable
 from paper_figures.material import Material
 
 COSTS = {"inner_calls": "Inner oracle calls", "seconds": "Seconds"}
+LEADERS = 3  # Of the tuned ranking, and of the default one.
 
 
 def draw(material: Material, cost: str, relative: bool) -> Figure:
     """With `relative`, a cost is divided by the least of any method on the same instance."""
     scores = Scores(material)
-    runs = scores.main[scores.main["applies"]]
+    runs = comparable(scores.main, cost)
     least = runs.groupby(["tuned", "tolerance", "problem", "seed"])[cost].transform("min")
     runs = runs.assign(cost=runs[cost] / least if relative else runs[cost])
-    if not runs["solved"].any():
+    if not (runs["cost"] > 0).any():
         return style.empty("No run solved its problem.")
-    grid = np.geomspace(runs["cost"].min(), 1.5 * runs["cost"].max(), 400)
-    looks = {
-        name: style.method_look(each["rank"], each["variant"])
-        for name, each in scores.contenders.items()
-    }
-    figure, rows = style.panels(2, len(scores.tolerances), height=2.5, sharex=True, sharey=True)
+    finite = runs["cost"][runs["cost"].between(0, np.inf, inclusive="neither")]
+    grid = np.geomspace(finite.min(), 1.5 * finite.max(), 400)
+    leaders = [name for t in (True, False) for name in scores.ranking(cost, t).index[:LEADERS]]
+    papers = [name for name in PAPER_METHODS if name in set(runs["name"])]
+    looks = style.highlighted([*leaders, *papers])
+    figure, rows = style.panels(2, len(scores.tolerances), height=2.3, sharex=True, sharey=True)
     for tuned, row in zip((False, True), rows, strict=True):
         for tolerance, axes in zip(scores.tolerances, row, strict=True):
             panel = runs[(runs["tuned"] == tuned) & (runs["tolerance"] == tolerance)]
             for index, (name, costs) in enumerate(panel.groupby("name")["cost"]):
                 shares = (costs.to_numpy()[:, None] <= grid).mean(axis=0)
                 marks = (40 + 37 * index % 170, 170)
-                axes.plot(grid, shares, markevery=marks, linewidth=0.9, **looks[name])
+                axes.plot(grid, shares, markevery=marks, **looks.get(name, style.MUTED))
             axes.set_title(f"{'Tuned' if tuned else 'Default'}, τ = {tolerance:g}")
             axes.set(xscale="log", ylim=(-0.02, 1.02))
         row[0].set_ylabel("Share solved")
     for axes in rows[-1]:
         axes.set_xlabel(f"{COSTS[cost]} / the least" if relative else COSTS[cost])
-    shown = [name for name in looks if name in set(runs["name"])]
-    style.legend(figure, {style.text(scores.contenders[n]["label"]): looks[n] for n in shown})
-    style.note(figure, ["A share is of the instances to which the method applies.", *scores.notes])
+    key = {style.text(scores.contenders[name]["label"]): look for name, look in looks.items()}
+    style.legend(figure, key | ({"Others": style.MUTED} if {*runs["name"]} - {*looks} else {}))
+    shown = "In colour are the leaders of the rankings, and the paper's methods."
+    share = "A share is of the instances to which the method applies."
+    style.note(figure, [shown, share, *scores.notes])
     return figure

@@ -1,21 +1,23 @@
-"""The report of `snakemake league`."""
+"""The report of a league."""
 
 from pathlib import Path
 
 from bilevel.league.yardstick import SCALE_GAP
 from bilevel.running.runs import load_metadata
 from paper_figures import page
+from paper_figures.league import explorer
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 
 INTRODUCTION = """
-Every method gets {calls:,} inner oracle calls a run, companions and line searches included, and
+Every method gets {calls:,} inner oracle calls a run, companions and line searches included. A
+product with the inner matrix or its transpose is half a call. Every method also gets
 the same number of tuning trials on a seed that is not scored. A run solves a problem at the
 tolerance τ once its inner gap is at most τ times the starting gap, and its outer value exceeds
-the certified frontier's upper bound by at most {margin:g}% of the frontier's scale. That scale
+the certified frontier by at most {margin:g}% of the frontier's scale. That scale
 is the frontier's height above the least outer value, at {gap:g} of the starting gap.
 {discriminating} of the {problems} problems discriminate: a method that ignores the outer function
-does not solve them.
+does not solve them. The method bregman is this suite's own entry.
 """
 LIMITATIONS = [
     "The methods were written from their update rules, not from the papers' full texts. Each "
@@ -29,8 +31,9 @@ LIMITATIONS = [
     "Outer oracle calls and projections are not in the budget. They show only in the times, which "
     "depend on the machine and on Python's overhead.",
     "A share is of the problems to which a method applies, so compare only within a class.",
-    "The problems are small and mostly least squares. The standings may not carry over to others.",
+    "Many problems are least squares. The standings may not carry over to other forms or sizes.",
 ]
+STOPPED = "A run ends once it has passed every test, so a later divergence goes unseen."
 
 
 def render(material: Material) -> str:
@@ -47,7 +50,8 @@ def render(material: Material) -> str:
             discriminating=len(scores.discriminating),
             problems=len(scores.problems),
         ),
-        limitations=LIMITATIONS,
+        opening=explorer.render(scores) if scores.classes else "",
+        limitations=LIMITATIONS + [STOPPED] * scores.settings["stop_early"],
         failures=[
             f"{run['name']} ({'tuned' if run['tuned'] else 'default'}) on {run['problem']}: "
             f"{run['status']}: {run['reason']}"

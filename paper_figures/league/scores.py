@@ -3,13 +3,19 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from bilevel.league.scoring import UNCERTIFIED, criterion
+from bilevel.league.ranking import ranking
+from bilevel.league.scoring import CUSTOMARY, criterion
+from bilevel.league.yardstick import SOLVED_START, UNCERTIFIED
 from bilevel.running.result import FAILURES, Status
 from paper_figures.material import Material
 
 ALL, DISCRIMINATING = "all", "discriminating"
+SHIFTS = {"inner_calls": 10, "seconds": 0.01}  # So that a trivial cost does not decide a mean.
+PENALTY = 2  # A miss counts as so many whole runs.
+CASE = ["problem", "tolerance"]
 
 
 class Scores:
@@ -31,13 +37,21 @@ class Scores:
         self.tolerances = sorted(set(rows["tolerance"]), reverse=True)
         self.criteria = list(dict.fromkeys(rows["criterion"]))
         self.criterion = criterion(self.settings["margin"])
-        # One seed without a certificate takes the whole problem out, for every method alike.
-        self.uncertified = sorted(set(rows["problem"][rows["status"] == UNCERTIFIED]))
-        self.rows = rows[~rows["problem"].isin(self.uncertified)].assign(
+        # What one seed or one run keeps from being judged is left out for every method alike.
+        self.uncertified, self.solved_at_start = (
+            sorted(set(rows["problem"][rows["status"] == obstacle]))
+            for obstacle in (UNCERTIFIED, SOLVED_START)
+        )
+        rows = rows[~rows["problem"].isin([*self.uncertified, *self.solved_at_start])]
+        # The customary criterion has no margin, and is applied wherever the league's own is.
+        judge = rows["criterion"].replace(CUSTOMARY, self.criterion)
+        decided = rows.groupby([*CASE, judge])["decided"].transform("all").astype(bool)
+        self._undecided = rows[~decided & (rows["criterion"] == self.criterion)]
+        self.rows = rows.assign(
             solved=rows["inner_calls"].notna(),
             applies=rows["status"] != Status.NOT_APPLICABLE,
             failed=rows["status"].isin(FAILURES),
-        )
+        )[decided]
 
     @cached_property
     def main(self) -> pd.DataFrame:
@@ -59,18 +73,68 @@ class Scores:
         groups = {ALL: list(self.problems), DISCRIMINATING: self.discriminating}
         for problem, group in self.problems.items():
             groups.setdefault(group, []).append(problem)
-        scored = set(self.rows["problem"])
+        scored = set(self.main["problem"])
         kept = {name: [p for p in group if p in scored] for name, group in groups.items()}
         return {name: group for name, group in kept.items() if group}
 
     @property
+    def ranked_class(self) -> str:
+        """The one that orders the standings."""
+        return DISCRIMINATING if self.discriminating else ALL
+
+    def ranking(self, cost: str, tuned: bool, group: str = "", criterion: str = "") -> pd.DataFrame:
+        """A row for each method that is ranked, the best first. `ranking.py` has the columns."""
+        rows = self.rows[self.rows["criterion"] == (criterion or self.criterion)]
+        rows = rows[rows["problem"].isin(self.classes.get(group or self.ranked_class, []))]
+        runs = comparable(rows[rows["tuned"] == tuned], cost)
+        if runs.empty:
+            return pd.DataFrame(columns=["rank", "mean"])
+        shift, costs = SHIFTS[cost], runs[cost].fillna(self._penalties(runs, cost))
+        logs = runs.assign(log=np.log(costs + shift)).pivot_table("log", "problem", "name")
+        means, ranks, mean_ranges, rank_ranges = ranking(logs.to_numpy())
+        leader = logs.columns[means.argmin()]
+        table = {
+            "rank": ranks.astype(int),
+            "best_rank": rank_ranges[0].astype(int),
+            "worst_rank": rank_ranges[1].astype(int),
+            "mean": np.exp(means) - shift,
+            "low": np.exp(mean_ranges[0]) - shift,
+            "high": np.exp(mean_ranges[1]) - shift,
+            "over_leader": np.exp(logs.sub(logs[leader], axis=0).mean()),
+            "solved": runs.groupby("name")["solved"].mean(),
+            "problems": logs.count(),
+        }
+        return pd.DataFrame(table, logs.columns).sort_values("rank", kind="stable")
+
+    @property
     def notes(self) -> list[str]:
         unseeded = sorted({r["problem"] for r in self.settings["records"] if not r["seeded"]})
+        loose = [
+            f"{problem} at τ = {' and '.join(f'{t:g}' for t in sorted({*rows}, reverse=True))}"
+            for problem, rows in self._undecided.groupby("problem")["tolerance"]
+        ]
+        unmetered = sorted(set(self.main["name"][~self.main["metered"]]))
         remarks = {
             "Left out, for want of a certified frontier": self.uncertified,
+            "Left out, since the start already solves the inner level": self.solved_at_start,
+            "Left out, since the frontier's bracket is too wide to judge every run": loose,
+            "Not ranked by calls where they read the entries of the inner matrix": unmetered,
             "The same on every seed, so tuned on what is scored (try start: random)": unseeded,
         }
         return [f"{remark}: {', '.join(names)}." for remark, names in remarks.items() if names]
+
+    def _penalties(self, runs: pd.DataFrame, cost: str) -> Any:
+        """The same for all methods on a problem, and more than any success there."""
+        if cost == "inner_calls":
+            return PENALTY * self.settings["inner_calls"]
+        groups = runs.groupby("problem")
+        whole = np.fmax(groups["seconds_spent"].transform("median"), groups[cost].transform("max"))
+        return PENALTY * whole.fillna(1.0)
+
+
+def comparable(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
+    """Those whose method applies, and whose cost is all of their cost."""
+    return rows[rows["applies"] & (rows["metered"] | (cost != "inner_calls"))]
 
 
 def share(rows: pd.DataFrame) -> float:

@@ -1,28 +1,37 @@
 """How the ranking moves with the margin on the excess, and under the customary criterion.
 
-Methods are tuned once, for the league's own margin, and ranked by the number of runs that they
-solve over all tolerances and seeds of the discriminating problems (of all, if there are none).
+Methods are tuned once, for the league's own margin, and ranked by calls. solved counts runs over
+all tolerances and seeds of the discriminating problems (of all, if there are none).
 """
 
+import math
 from typing import Any
 
-from paper_figures.league.scores import ALL, DISCRIMINATING, Scores
+from paper_figures.league.scores import CASE, Scores
 from paper_figures.material import Material
 from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:
     scores = Scores(material)
-    problems = scores.classes.get(DISCRIMINATING) or scores.classes.get(ALL, [])
+    problems = scores.classes.get(scores.ranked_class, [])
     runs = scores.rows[scores.rows["tuned"] & scores.rows["problem"].isin(problems)]
-    columns = {"method": "", "runs": "d"}
-    rows: dict[str, dict[str, Any]] = {}
+    applicable = runs[runs["criterion"] == scores.criterion].groupby("name")["applies"].sum()
+    rows: dict[str, dict[str, Any]] = {
+        name: {"method": name, "runs": int(applicable.get(name, 0))} for name in scores.contenders
+    }
+    columns, counts = {"method": "", "runs": "d"}, []
     for criterion in scores.criteria:
-        groups = runs[runs["criterion"] == criterion].groupby("name")
-        solved, applicable = groups["solved"].sum(), groups["applies"].sum()
+        judged = runs[runs["criterion"] == criterion]
+        counts.append(f"{len(judged.drop_duplicates(CASE))} under {criterion}")
         columns |= {f"solved, {criterion}": "d", f"rank, {criterion}": "d"}
-        for name, rank in solved.rank(method="min", ascending=False).items():
-            row = rows.setdefault(name, {"method": name, "runs": int(applicable[name])})
-            row |= {f"solved, {criterion}": int(solved[name]), f"rank, {criterion}": int(rank)}
-    ordered = sorted(rows.values(), key=lambda row: row[f"rank, {scores.criterion}"])
-    return Table(columns, ordered, scores.notes)
+        for name, solved in judged.groupby("name")["solved"].sum().items():
+            rows[name][f"solved, {criterion}"] = int(solved)
+        for name, rank in scores.ranking("inner_calls", True, "", criterion)["rank"].items():
+            rows[name][f"rank, {criterion}"] = int(rank)
+    ordered = sorted(rows.values(), key=lambda row: row.get(f"rank, {scores.criterion}", math.inf))
+    scored = (
+        "A narrow margin needs a narrow bracket. Pairs of a problem and a tolerance that are "
+        f"scored: {', '.join(counts)}."
+    )
+    return Table(columns, ordered, [scored, *scores.notes])

@@ -1,5 +1,6 @@
 """The standings in brief: the share solved over all tolerances and seeds, tuned (and default).
 
+The order is that of mean_calls, the tuned methods' mean in the ranking by calls.
 wins counts the tuned runs that solve a discriminating problem, one for each seed and tolerance,
 and calls is the geometric mean of the inner oracle calls that those runs took.
 A share is of the problems to which the method applies, so compare methods within a class.
@@ -10,23 +11,28 @@ import math
 
 import pandas as pd
 
-from paper_figures.league.scores import ALL, DISCRIMINATING, Scores, share
+from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
 from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:
     scores, rows = Scores(material), []
-    ordering = scores.classes.get(DISCRIMINATING) or scores.classes.get(ALL, [])
+    ordering = scores.classes.get(scores.ranked_class, [])
+    ranking = scores.ranking("inner_calls", tuned=True).to_dict("index")
     for name, runs in scores.main.groupby("name"):
         cells = {group: _cell(runs[runs["problem"].isin(p)]) for group, p in scores.classes.items()}
         ranked = runs[runs["problem"].isin(ordering) & runs["tuned"]]
-        calls = ranked["inner_calls"].dropna()
+        calls = comparable(ranked, "inner_calls")["inner_calls"].dropna()
         typical = math.exp(calls.map(math.log).mean()) if len(calls) and calls.all() else None
-        rows.append({**cells, "method": name, "wins": len(calls), "calls": typical})
-    rows.sort(key=lambda row: (-row["wins"], row["calls"] or 0))
+        row = {**cells, "method": name, "wins": int(ranked["solved"].sum()), "calls": typical}
+        if name in ranking:
+            row |= {"rank_by_calls": ranking[name]["rank"], "mean_calls": ranking[name]["mean"]}
+        rows.append(row)
+    rows.sort(key=lambda row: row.get("rank_by_calls", math.inf))
     columns = {"method": "", "wins": "d", "calls": ".0f", **dict.fromkeys(scores.classes, "")}
-    return Table(columns, rows, scores.notes)
+    # The ranking comes last, so that every other column keeps its place in the CSV.
+    return Table(columns | {"rank_by_calls": "d", "mean_calls": ".0f"}, rows, scores.notes)
 
 
 def _cell(runs: pd.DataFrame) -> str:

@@ -12,6 +12,7 @@ groups:
   - certify=prepare
   - solve=solve
   - play=play
+  - play_large=play_large
   - figure=draw
   - table=draw
   - page=draw
@@ -19,6 +20,7 @@ group-components:
   - prepare=12
   - solve=16
   - play=32
+  - play_large=8
   - draw=16
 # Uncomment and fill in what your cluster asks for.
 # default-resources:

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from bilevel import Ball, Function, LeastSquares, Problem, Simplex, SquaredNorm, certify
-from bilevel.league.yardstick import Yardstick
+from bilevel.league.yardstick import SOLVED_START, Yardstick, sharpness
+from bilevel.reference import Reference
+from bilevel.reference.certification import certify_sharply
+from bilevel.reference.frontier import Bracket, Frontier
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +63,39 @@ def test_tuning_prefers_accuracy_within_the_margin_and_then_speed(yardstick):
 def test_without_a_certificate_there_is_no_yardstick():
     unknown = Function(lambda x: np.exp(x[0]) - 3, np.exp)
     assert not Yardstick(certify(Problem(unknown, SquaredNorm(), start=[1]))).usable
+
+
+@pytest.fixture(scope="module")
+def loose():
+    """The same problem, with nothing but a poor point at gap 0 to the left of the gap 2e-4."""
+    x = np.array([0, 0.5, 0.9, 0.98])
+    points = [(0.0, 2.5), *sorted(zip((x - 1) ** 2 / 2, x**2 / 2, strict=True))]
+    lines = [(m, m / (1 + m) / 2) for m in (0, 1, 9, 49, 999)]  # The least φ + mη.
+    frontier = Frontier().joined(lines, points)
+    return Yardstick(Reference(Bracket(0.0, 0.0), (2.0, 2.5), lambda: (frontier, "")))
+
+
+def test_a_loose_bracket_passes_no_point_that_is_far_above_the_frontier(loose):
+    near, far, beyond = trace([0.999, 0.01]), trace([0.999, 1.5]), trace([0.999, 3])
+    assert loose.excesses(far) < 0  # It is under the upper bound.
+    assert [loose.solves(each, 1e-6, 0.01)[0] for each in (near, far, beyond)] == [1, 0, 0]
+    assert [loose.decides(each, 1e-6, 0.01) for each in (near, far, beyond)] == [1, 0, 1]
+    assert loose.width(1e-4) < 0.005
+    assert loose.decides(far, 1e-4, 0.01)
+
+
+@pytest.mark.parametrize("residual", [0, 1])
+def test_a_start_that_solves_the_inner_level_to_rounding_is_named(residual):
+    A = np.array([[1, 0.3, 0.7], [0.2, 0.9, 0.1], [1.2, 1.2, 0.8]])
+    b = A @ [0.3, 0.7, 0.1] + residual * np.array([1, 1, -1])
+    fit = np.linalg.lstsq(A, b)[0] + np.linalg.svd(A)[2][-1]
+    for start, obstacle in (fit, SOLVED_START), (fit + 1e-3, ""):
+        reference = certify(Problem(LeastSquares(A, b), SquaredNorm(), start=start))
+        assert Yardstick(reference).obstacle == obstacle
+
+
+def test_a_leagues_reference_is_within_half_the_margin():
+    problem = Problem(LeastSquares([[1, 0]], [1]), SquaredNorm(), Simplex(), start=[0, 1])
+    sharp = Yardstick(certify_sharply(problem, sharpness([1e-2, 1e-6], 1e-3)))
+    assert max(map(sharp.width, np.geomspace(1e-6, 1e-2, 50))) <= 5e-4
+    assert max(map(Yardstick(certify(problem)).width, np.geomspace(1e-6, 1e-2, 50))) > 5e-4

@@ -5,7 +5,7 @@ import pytest
 
 import bilevel as B
 from benchmarks.rivals import LARGE
-from benchmarks.two_stage import solve_twice
+from bilevel.league.two_stage import solve_twice
 from bilevel.reference.working_set import WorkingSet
 
 SMALL = {

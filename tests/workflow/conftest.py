@@ -13,7 +13,7 @@ import yaml
 
 ROOT = Path(__file__).parents[2]
 KEPT = ("big_sam.py", "mng.py")  # Few baselines, so few jobs.
-CLASSES = yaml.safe_load((ROOT / "config/config.yaml").read_text())["league"]["classes"]
+CONFIG = yaml.safe_load((ROOT / "config/config.yaml").read_text())
 TINY = {
     "patience": 60,
     "leave_out": ["algorithm2", "algorithm3", "algorithm4", "mng"],
@@ -22,10 +22,16 @@ TINY = {
     "text": {"problems": ["data/labels.yaml"], "iterations": 10, "trials": 4},
     "rates": {"horizons": [10, 20], "fit_from": 10},
     "bounds": {"horizons": [10, 20]},
-    "league": {
-        "classes": {**{name: [] for name in CLASSES}, "mine": ["well-scaled", "baart-ball"]},
-        "leave_out": ["algorithm2", "algorithm3", "algorithm4", "mng"],
-        **{"n": 16, "seeds": [1], "trials": 4, "inner_calls": 1000},
+    **{
+        league: {
+            "classes": {name: [] for name in CONFIG[league]["classes"]} | {"mine": problems},
+            "leave_out": ["algorithm2", "algorithm3", "algorithm4", "mng"],
+            **{"n": 16, "seeds": [1], "trials": 4, "inner_calls": 1000},
+        }
+        for league, problems in {
+            "league": ["well-scaled", "baart-ball"],
+            "league_large": ["well-scaled"],
+        }.items()
     },
 }
 TABLE = "results/tables/inverse_problems.csv"

@@ -21,26 +21,27 @@ def test_a_dry_run_writes_nothing_and_two_figures_can_be_asked_for(fresh):
 
 
 @pytest.mark.parametrize(
-    "place",
+    ("place", "target"),
     [
-        ("bilevel/catalog/dataset.py", "        np.savez("),
-        BASELINE,
-        ("paper_figures/style.py", "            figure.savefig("),
+        (("bilevel/catalog/dataset.py", "        np.savez("), TABLE),
+        (BASELINE, TABLE),
+        (("paper_figures/style.py", "            figure.savefig("), "results/figures/figure1.pdf"),
     ],
     ids=["generating", "solving", "drawing"],
 )
-def test_a_killed_workflow_leaves_whole_files_and_resumes(built, place):
-    figure, before = "results/figures/figure1.pdf", pd.read_csv(built.path / TABLE)
+def test_a_killed_workflow_leaves_whole_files_and_resumes(built, place, target):
+    before = pd.read_csv(built.path / TABLE)
     built.stall(*place)
-    with built.stalled(figure) as process:
+    with built.stalled(target) as process:
         os.killpg(process.pid, signal.SIGKILL)
-    assert not (built.path / figure).exists()
+    assert not (built.path / target).exists()
     stored = (built.path / "results/runs").rglob("*.parquet")
     assert {load_run(path).status for path in stored} == {"finished"}
-    rebuilt = built.rebuilt(figure, TABLE)
+    rebuilt = built.rebuilt(*{target, TABLE})
     if place == BASELINE:
         assert {name.rpartition("/")[2] for name in rebuilt} == {"big_sam"}
-    assert (built.path / figure).read_bytes().endswith(b"%%EOF\n")
+    if target != TABLE:
+        assert (built.path / target).read_bytes().endswith(b"%%EOF\n")
     assert pd.read_csv(built.path / TABLE)["outer"].equals(before["outer"])
 
 

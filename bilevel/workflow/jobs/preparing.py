@@ -7,7 +7,7 @@ from typing import Any
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
-from bilevel.reference import certification
+from bilevel.reference.certification import Sharpness, certify_sharply
 from bilevel.support.atomic import write_text
 
 
@@ -18,7 +18,8 @@ def generate(orders: Mapping[str, Any], patience: float) -> None:
 
 
 def certify(orders: Mapping[str, Any], patience: float) -> None:
-    certification.certify(assemble(*load_instance(orders["instance"]))).save(orders["output"])
+    problem, sharpness = assemble(*load_instance(orders["instance"])), orders.get("sharpness")
+    certify_sharply(problem, sharpness and Sharpness(*sharpness)).save(orders["output"])
 
 
 def bounds(orders: Mapping[str, Any], patience: float) -> None:

@@ -3,9 +3,9 @@
 RESULTS = str(session.study.results)
 
 
-def planned(rule, name=None):
+def planned(rule, name="{name}"):
     """An input function: the files that the plan gives a job of this rule."""
-    return lambda wildcards: session.inputs(rule, name or wildcards.name)
+    return lambda wildcards: session.inputs(rule, name.format_map(dict(wildcards.items())))
 
 
 onstart:

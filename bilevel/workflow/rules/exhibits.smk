@@ -23,17 +23,19 @@ PAPER = session.study.publish(
         "tables/methods": [],
     },
 )
-LEAGUE = session.study.publish(
-    "league/report",
-    figures={
-        f"league/{name}": ["league", "scores"]
-        for name in ["heatmap", "performance_calls", "performance_time", "data_calls", "data_time"]
-    },
-    tables={
-        f"league/{name}": ["league", "scores"]
-        for name in ["standings", "sensitivity", "problems", "leaderboard", "parameters"]
-    },
-)
+
+
+def exhibits_of(league):
+    figures = ["ranks", "heatmap", "performance_calls", "performance_time", "data_calls", "data_time"]
+    tables = ["standings", "ranking", "sensitivity", "problems", "leaderboard", "parameters"]
+    shown = {f"{league}/{name}": ["league", "scores"] for name in tables}
+    if session.study.config[league]["outsiders"]:
+        shown[f"{league}/outsiders"] = ["league", "scores", "outsiders"]
+    drawn = {f"{league}/{name}": ["league", "scores"] for name in figures}
+    return session.study.publish(f"{league}/report", figures=drawn, tables=shown)
+
+
+LEAGUE, LEAGUE_LARGE = exhibits_of("league"), exhibits_of("league_large")
 
 
 rule figure:

@@ -5,6 +5,15 @@ from typing import Any
 
 import numpy as np
 
+# Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
+SETTINGS: dict[str, list[dict[str, float]]] = {
+    "CLARABEL": [
+        {"max_threads": 1},
+        {"max_threads": 1, **dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-12)},
+    ],
+    "SCS": [{"eps": eps} for eps in (1e-4, 1e-6, 1e-9)],
+}
+
 
 def solve_twice(problem: Any, tolerance: float, solver: str, **options: float) -> Any:
     import cvxpy

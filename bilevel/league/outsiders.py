@@ -1,0 +1,90 @@
+"""The job that times `minimize` and two-stage CVXPY on a problem. Neither is ranked."""
+
+import json
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+from bilevel.catalog.assembly import assemble
+from bilevel.catalog.dataset import load_instance
+from bilevel.league.two_stage import SETTINGS, solve_twice
+from bilevel.league.yardstick import Yardstick
+from bilevel.model.problem import Problem
+from bilevel.reference import Reference, minimize
+from bilevel.running.isolation import Crashed, Hung, isolated
+from bilevel.support.arrays import Vector
+from bilevel.support.atomic import write_text
+
+MEMORY = 6e9  # Bytes, for CVXPY.
+
+
+def outsiders(orders: Mapping[str, Any], patience: float) -> None:
+    """An answer counts if it passes the test that a run must, at the tightest tolerance."""
+    problem = assemble(*load_instance(orders["instance"]))
+    problem.prepare()  # No method's clock pays for that either.
+    yardstick = Yardstick(Reference.load(orders["reference"]))
+    tolerance, margin, cut = orders["tolerance"], orders["margin"], orders["seconds"]
+
+    def trial(solver: Callable[[Problem], Vector], limit: float) -> tuple[float, str]:
+        try:
+            seconds, x = isolated(partial(_timed, solver, problem), limit)
+        except Hung:
+            return math.inf, "cut"
+        except Crashed:
+            return math.inf, "failed"
+        point = {"inner": problem.inner(x), "outer": problem.outer(x)}
+        passed = yardstick.usable and yardstick.solves(point, tolerance, margin).all()
+        return (seconds, "solved") if passed else (math.inf, "not accurate enough")
+
+    # Each aims at half the tolerance, since the gap is measured from a lower bound on η*.
+    outcomes = {"minimize": trial(partial(_minimized, tolerance / 2, margin), cut)}
+    best, remarks = (math.inf, "not installed"), []
+    for solver, ladder in SETTINGS.items() if _load_cvxpy() else ():
+        for options in ladder:
+            seconds, remark = trial(
+                partial(_twice, tolerance / 2, solver, options), min(cut, best[0])
+            )
+            if remark in ("solved", "cut"):
+                break
+        remarks.append(f"{solver.title()} {remark}")
+        best = min(best, (seconds, remarks[-1]))
+    outcomes["cvxpy"] = (math.inf, "; ".join(remarks)) if remarks and best[0] == math.inf else best
+    plain = {
+        name: {"seconds": seconds if seconds < math.inf else None, "outcome": remark}
+        for name, (seconds, remark) in outcomes.items()
+    }
+    write_text(orders["output"], json.dumps(plain, indent=1))
+
+
+def _load_cvxpy() -> bool:
+    """Here, so that no clock pays for the import."""
+    try:
+        import cvxpy  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def _timed(
+    solver: Callable[[Problem], Vector], problem: Problem, heartbeat: object
+) -> tuple[float, Vector]:
+    started = perf_counter()
+    x = solver(problem)
+    return perf_counter() - started, x
+
+
+def _minimized(tolerance: float, margin: float, problem: Problem) -> Vector:
+    return minimize(problem, tolerance, margin).x
+
+
+def _twice(tolerance: float, solver: str, options: dict[str, float], problem: Problem) -> Vector:
+    with suppress(ImportError, ValueError):  # Not every system has such a limit.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (int(MEMORY), int(MEMORY)))
+    warnings.simplefilter("ignore")
+    return solve_twice(problem, tolerance, solver, **options)  # type: ignore[no-any-return]

@@ -1,0 +1,38 @@
+"""When a first-order method is worth it: seconds to the tightest tolerance, on one seed.
+
+minimize also proves its answer. CVXPY solves twice, with the quicker of Clarabel and SCS, at the
+loosest of a few settings that passes. Neither is ranked. The method is the quickest on that very
+problem at its defaults, which favours it.
+"""
+
+import json
+from pathlib import Path
+
+from paper_figures.league.scores import Scores
+from paper_figures.material import Material
+from paper_figures.table import Table
+
+COLUMNS = {
+    **{"problem": "", "method": "", "method_seconds": ".3g"},
+    **{"minimize_seconds": ".3g", "minimize_outcome": ""},
+    **{"cvxpy_seconds": ".3g", "cvxpy_outcome": ""},
+}
+
+
+def tabulate(material: Material) -> Table:
+    scores, rows = Scores(material), []
+    runs = scores.main[scores.main["tolerance"] == min(scores.tolerances)]
+    runs = runs[~runs["tuned"] & (runs["seed"] == scores.settings["seed"])]
+    for problem, path in material.orders["data"]["outsiders"].items():
+        own = runs[runs["problem"] == problem]
+        row = {"problem": problem, "method": "not scored" if own.empty else "none"}
+        for best in own[own["solved"]].nsmallest(1, "seconds").itertuples():
+            row |= {"method": best.name, "method_seconds": best.seconds}
+        for solver, found in json.loads(Path(path).read_text(encoding="utf-8")).items():
+            row |= {f"{solver}_{key}": value for key, value in found.items()}
+        rows.append(row)
+    limits = (
+        f"minimize and CVXPY are cut at {scores.settings['cut']:g} s, and the methods at "
+        f"{scores.settings['inner_calls']:,} calls."
+    )
+    return Table(COLUMNS, rows, [limits, *scores.notes])

@@ -1,0 +1,33 @@
+"""The ranking by inner oracle calls and by seconds, for each class of problems.
+
+mean is the shifted geometric mean of the cost to reach each tolerance, where a miss counts as
+twice a whole run. It is corrected for how hard the problems are to which a method applies. When
+the problems are drawn again with replacement, nine means in ten lie between low and high, and nine
+ranks in ten between best_rank and worst_rank. over_leader is the ratio to the first method, on the
+problems to which both apply.
+"""
+
+from itertools import product
+
+from bilevel.league.scoring import COSTS
+from paper_figures.league.scores import Scores
+from paper_figures.material import Material
+from paper_figures.table import Table
+
+COLUMNS = {
+    **dict.fromkeys(("class", "cost", "tuned", "method"), ""),
+    **dict.fromkeys(("rank", "best_rank", "worst_rank"), "d"),
+    **dict.fromkeys(("mean", "low", "high"), ".4g"),
+    **{"over_leader": ".2f", "solved": ".2f", "problems": "d"},
+}
+
+
+def tabulate(material: Material) -> Table:
+    scores = Scores(material)
+    groups = sorted(scores.classes, key=lambda group: group != scores.ranked_class)
+    rows = [
+        {"class": group, "cost": cost, "tuned": tuned, "method": name, **row}
+        for group, cost, tuned in product(groups, COSTS, (True, False))
+        for name, row in scores.ranking(cost, tuned, group).to_dict("index").items()
+    ]
+    return Table(COLUMNS, rows, scores.notes, keys=4)

@@ -1,0 +1,43 @@
+"""The ranking: each method's mean cost to reach a tolerance. Further left is better.
+
+A miss counts as twice a whole run. A bar holds nine in ten of the tuned means, when the problems
+are drawn again with replacement.
+"""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from paper_figures import style
+from paper_figures.league.profiles import COSTS
+from paper_figures.league.scores import Scores
+from paper_figures.material import Material
+
+LOOKS = {
+    "Tuned": {"color": style.COLOURS[0], "marker": "o", "linestyle": ""},
+    "Default": {"color": style.COLOURS[1], "marker": "o", "linestyle": "", "fillstyle": "none"},
+}
+
+
+def draw(material: Material) -> Figure:
+    scores = Scores(material)
+    tables = {(cost, t): scores.ranking(cost, t) for cost in COSTS for t in (True, False)}
+    names = list(dict.fromkeys(name for table in tables.values() for name in table.index))
+    if not names:
+        return style.empty("No problem could be scored.")
+    figure, (pair,) = style.panels(1, 2, height=0.14 * len(names) + 0.8, sharey=True)
+    places = np.arange(len(names))
+    for axes, (cost, label) in zip(pair, COSTS.items(), strict=True):
+        tuned, default = (
+            tables[cost, t].reindex(names, columns=["mean", "low", "high"]).astype(float)
+            for t in (True, False)
+        )
+        axes.hlines(places, tuned["low"], tuned["high"], style.COLOURS[0], alpha=0.35, linewidth=3)
+        axes.plot(tuned["mean"], places, **LOOKS["Tuned"])
+        axes.plot(default["mean"], places, markeredgewidth=0.8, **LOOKS["Default"])
+        axes.set(xscale="log", xlabel=label)
+    pair[0].set_yticks(places, [style.text(scores.contenders[name]["label"]) for name in names])
+    pair[0].set_ylim(len(names) - 0.4, -0.6)
+    style.legend(figure, LOOKS)
+    count, kind = len(scores.classes[scores.ranked_class]), scores.ranked_class
+    style.note(figure, [f"On {count} problem(s): the class “{kind}”.", *scores.notes])
+    return figure

@@ -1,0 +1,125 @@
+"""What is ranked and what is left out, on scores made up by hand, and the report in a browser."""
+
+import os
+import shutil
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from paper_figures.league import explorer
+from paper_figures.league.scores import Scores
+
+LABELS = {"quick": "Quick <b>&amp;</script>", "slow": "Slow", "peek": "Peek", "control": "Control"}
+CLASSES = {"easy": "small", "hard": "large", "solved": "large"}
+# The calls to each tolerance. A method that is missing does not apply.
+CALLS = {
+    "easy": {"quick": (10, 30), "slow": (70, 150), "peek": (0, 0), "control": (None, None)},
+    "hard": {"slow": (310, None), "peek": (0, 0), "control": (None, None)},
+    "solved": dict.fromkeys(LABELS, (None, None)),
+}
+
+
+@pytest.fixture
+def scores(tmp_path):
+    rows = []
+    for problem, name, tuned, (index, tolerance) in product(
+        CALLS, LABELS, (False, True), enumerate((1e-2, 1e-6))
+    ):
+        calls = CALLS[problem].get(name, (None, None))[index]
+        calls = np.nan if calls is None else calls
+        status = "finished" if name in CALLS[problem] else "not_applicable"
+        rows.append(
+            {"class": CLASSES[problem], "problem": problem, "name": name, "seed": 1, "tuned": tuned}
+            | {"status": "solved_start" if problem == "solved" else status, "reason": ""}
+            | {"tolerance": tolerance, "criterion": "excess 1%", "metered": name != "peek"}
+            | {"inner_calls": calls, "seconds": 0.001 + calls / 100, "seconds_spent": 5.0}
+            | {"decided": (problem, name, tuned, tolerance) != ("hard", "slow", False, 1e-6)}
+        )
+    pd.DataFrame(rows).to_parquet(tmp_path / "scores.parquet")
+    records = [
+        {"problem": problem, "class": group, "seeded": True, "name": n, "method": n, "label": label}
+        for (problem, group), (n, label) in product(CLASSES.items(), LABELS.items())
+    ]
+    league = {"records": records, "margin": 0.01, "control": "control", "inner_calls": 315}
+    data = {"league": league, "scores": tmp_path / "scores.parquet"}
+    return Scores(SimpleNamespace(orders={"data": data}, methods=LABELS))
+
+
+def test_one_doubtful_run_takes_its_tolerance_out_for_all_and_the_notes_say_so(scores):
+    cases = set(zip(scores.main["problem"], scores.main["tolerance"], strict=True))
+    assert cases == {("easy", 1e-2), ("easy", 1e-6), ("hard", 1e-2)}
+    assert [note.rpartition(": ")[2] for note in scores.notes] == [
+        "solved.",
+        "hard at τ = 1e-06.",
+        "peek.",
+    ]
+
+
+def test_the_ranking_by_calls_is_on_shared_problems_with_misses_at_twice_the_budget(scores):
+    table = scores.ranking("inner_calls", tuned=True)
+    assert table["rank"].to_dict() == {"quick": 1, "slow": 2, "control": 3}
+    # Shifted by 10, the geometric means on `easy` are √(20·40), √(80·160) and 640.
+    assert table["over_leader"].tolist() == pytest.approx([1, 4, 640 / np.sqrt(800)])
+    small = scores.ranking("inner_calls", tuned=True, group="small")
+    assert small["mean"].tolist() == pytest.approx([np.sqrt(800) - 10, np.sqrt(12800) - 10, 630])
+    assert scores.ranking("seconds", tuned=True).index[0] == "peek"
+
+
+@pytest.fixture
+def browser():
+    driver = shutil.which("chromedriver")
+    if not driver:
+        pytest.skip("needs Chromium or Chrome, and chromedriver")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    flags = ["headless", "window-size=1100,900", "disable-gpu", "disable-quic", "no-first-run"]
+    flags += ["disable-background-networking", "disable-component-update", "disable-sync"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # For root it does not start otherwise.
+        flags.append("no-sandbox")
+    for flag in flags:
+        options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")  # It must work offline.
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def test_a_reader_chooses_and_hovers(scores, browser, tmp_path):
+    from selenium.webdriver import ActionChains
+    from selenium.webdriver.support.ui import Select, WebDriverWait
+
+    page = tmp_path / "report.html"
+    start = '<!DOCTYPE html><meta charset="utf-8"><link rel="icon" href="data:,">'
+    page.write_text(start + explorer.render(scores), encoding="utf-8")
+    browser.get(page.as_uri())
+
+    def found(selector):
+        return browser.find_elements("css selector", selector)
+
+    def legend():
+        return [entry.get_attribute("textContent") for entry in found(".legendtext")]
+
+    def curves():
+        return browser.execute_script("return profile.data.map(line => [line.x, line.y])")
+
+    assert legend() == [LABELS["quick"], "Slow", "Control"]
+    assert curves()[1] == [[70, 150, 310, 465], pytest.approx([1 / 3, 2 / 3, 1, 1])]
+    Select(found("[name=cost]")[0]).select_by_visible_text("seconds")
+    found("[value=control]")[0].click()
+    assert legend() == [LABELS["quick"], "Slow", "Peek"]
+    for name, choice in ("cost", "inner oracle calls"), ("group", "small"), ("tolerance", "1e-06"):
+        Select(found(f"[name={name}]")[0]).select_by_visible_text(choice)
+    assert [x[0] for x, _ in curves()] == [30, 150]
+
+    ActionChains(browser).move_to_element(
+        found(".scatterlayer .trace:nth-child(2) .point")[0]
+    ).perform()
+    (tip,) = WebDriverWait(browser, 20).until(lambda _: found(".hovertext"))
+    assert tip.get_attribute("textContent").startswith("Slow150: 100%1 of 1 solvedeasy, seed 1")
+    found("[name=relative]")[0].click()
+    assert [x[0] for x, _ in curves()] == [1, 5]
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+    assert [line for line in browser.get_log("browser") if line["level"] == "SEVERE"] == []
