@@ -101,7 +101,8 @@ def test_integers_lists_and_columns_mean_the_same():
 def test_the_callers_arrays_are_neither_changed_nor_shared(name):
     arrays = A, b, Q, start = np.array([[1.0, 2]]), np.ones(1), 2 * EYE, np.array([3.0, 4])
     copies = [array.copy() for array in arrays]
-    given = Problem(LeastSquares(A, b), Quadratic(Q), Ball(2), start=start)
+    outer = bilevel.L1() if name == "bisec_bio" else Quadratic(Q)  # It needs a prox.
+    given = Problem(LeastSquares(A, b), outer, Ball(2), start=start)
     first = solve(given, name, 30).x
     for array, copy in zip(arrays, copies, strict=True):
         assert np.array_equal(array, copy)

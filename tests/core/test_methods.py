@@ -54,12 +54,14 @@ def test_variants_approach_the_solution(deficient, name, parameters):
     assert late < 0.1 * np.linalg.norm(problem.start - solution)
 
 
-@pytest.mark.parametrize("name", METHODS)
+# Those two work on the matrix and on blocks. test_further_methods.py checks their counts.
+@pytest.mark.parametrize("name", sorted(METHODS.keys() - {"primal_dual", "ir_scg"}))
 def test_counts_are_honest_and_no_point_is_evaluated_twice(deficient, name):
     problem, _ = deficient
+    outer = SquaredNorm() if name == "bisec_bio" else problem.outer  # It needs a prox.
     inner = LeastSquares(problem.inner.A, problem.inner.b)
     seen, value, evaluate = [], inner._value, inner._evaluate
-    spied = Problem(inner, problem.outer, problem.domain, start=problem.start / 4)
+    spied = Problem(inner, outer, problem.domain, start=problem.start / 4)
     inner._value = lambda x: seen.append(x.tobytes()) or value(x)
     inner._evaluate = lambda x: seen.append(x.tobytes()) or evaluate(x)
     horizon = {"horizon": 1000} if METHODS[name].wants_horizon else {}
