@@ -44,3 +44,4 @@ league_large:
   inner_calls: 300
   trials: 2
   outsiders: 5
+  leave_out: [algorithm3, algorithm4] # Their first line search takes more calls than these.

@@ -41,7 +41,7 @@ def draw(material: Material) -> Figure:
     marked = [style.text(p) + ("" if p in scores.discriminating else " †") for p in problems]
     pair[0].set_yticks(np.arange(len(problems)) + 0.5, marked, fontsize=6.5)
     pair[0].invert_yaxis()
-    bar = {"location": "top", "shrink": 0.4, "aspect": 30, "pad": 0.01, "ticks": range(most + 1)}
+    bar = {"location": "top", "shrink": 0.4, "aspect": 30, "pad": 0.03, "ticks": range(most + 1)}
     figure.colorbar(mesh, ax=pair, label="Tolerances met", **bar)  # type: ignore[arg-type]
     key = "† Not discriminating: the control solves it.   – Does not apply.   × A run failed."
     style.note(figure, [key, *scores.notes])

@@ -22,7 +22,7 @@ def draw(material: Material, cost: str, relative: bool) -> Figure:
         return style.empty("No run solved its problem.")
     finite = runs["cost"][runs["cost"].between(0, np.inf, inclusive="neither")]
     grid = np.geomspace(finite.min(), 1.5 * finite.max(), 400)
-    leaders = [name for t in (True, False) for name in scores.ranking(cost, t).index[:LEADERS]]
+    leaders = [name for t in (True, False) for name in scores.leaders(cost, t, LEADERS)]
     papers = [name for name in PAPER_METHODS if name in set(runs["name"])]
     looks = style.highlighted([*leaders, *papers])
     figure, rows = style.panels(2, len(scores.tolerances), height=2.3, sharex=True, sharey=True)

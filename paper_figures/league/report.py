@@ -42,7 +42,7 @@ def render(material: Material) -> str:
     folders = (Path(record["folder"]) for record in scores.settings["records"])
     return page.render(
         material,
-        title="Convex bilevel optimization: the league",
+        title=f"Convex bilevel optimization: {Path(material.orders['output']).parent.name}",
         introduction=INTRODUCTION.format(
             calls=scores.settings["inner_calls"],
             margin=100 * scores.settings["margin"],

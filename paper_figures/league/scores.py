@@ -88,10 +88,12 @@ class Scores:
         rows = rows[rows["problem"].isin(self.classes.get(group or self.ranked_class, []))]
         runs = comparable(rows[rows["tuned"] == tuned], cost)
         if runs.empty:
-            return pd.DataFrame(columns=["rank", "mean"])
-        shift, costs = SHIFTS[cost], runs[cost].fillna(self._penalties(runs, cost))
-        logs = runs.assign(log=np.log(costs + shift)).pivot_table("log", "problem", "name")
-        means, ranks, mean_ranges, rank_ranges = ranking(logs.to_numpy())
+            return pd.DataFrame(columns=["rank", "mean", "solved"])
+        shift = SHIFTS[cost]
+        runs = runs.assign(miss=np.log(self._penalties(runs, cost) + shift))
+        runs = runs.assign(log=np.log(runs[cost] + shift).fillna(runs["miss"]))
+        logs, misses = runs.pivot_table("log", "problem", "name"), runs.groupby("problem")["miss"]
+        means, ranks, mean_ranges, rank_ranges = ranking(logs.to_numpy(), misses.max().to_numpy())
         leader = logs.columns[means.argmin()]
         table = {
             "rank": ranks.astype(int),
@@ -105,6 +107,9 @@ class Scores:
             "problems": logs.count(),
         }
         return pd.DataFrame(table, logs.columns).sort_values("rank", kind="stable")
+
+    def leaders(self, cost: str, tuned: bool, most: int) -> list[str]:
+        return list(self.ranking(cost, tuned).query("solved > 0").index[:most])
 
     @property
     def notes(self) -> list[str]:

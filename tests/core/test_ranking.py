@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 
-from bilevel.league.ranking import ranking
+from bilevel.league import ranking as league
 
 NAN = np.nan
+
+
+def ranking(logs, miss=1e9):
+    return league.ranking(logs, np.full(len(logs), np.log(miss)))
 
 
 def test_where_all_apply_it_is_the_geometric_mean_and_its_bootstrap():
@@ -39,3 +43,10 @@ def test_equals_share_a_rank_and_a_close_race_shows_as_a_range():
     found = ranking(np.log([[1, 9, 50, 50], [9, 1, 50, 50], [2, 3, 50, 50]]))
     assert found.ranks.tolist() == [1, 2, 3, 3]
     assert found.rank_ranges.T.tolist() == [[1, 2], [1, 2], [3, 3], [3, 3]]
+
+
+def test_misses_alone_put_no_method_ahead_of_another():
+    costs = np.array([[10, 40, 40, 900, 900], [NAN, 900, NAN, NAN, 900]])
+    assert ranking(np.log(costs), miss=900).ranks.tolist() == [1, 2, 2, 4, 4]
+    everywhere = np.log(np.nan_to_num(costs, nan=900))
+    assert ranking(everywhere, miss=900).means == pytest.approx(everywhere.mean(axis=0))
