@@ -8,7 +8,7 @@ search that projects on a sublevel set of φ.
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import Annotated, NamedTuple
 
 from numpy.linalg import norm
@@ -54,7 +54,8 @@ def bisec_bio(
     """Bisect for the least c at which some point with φ ≤ c has η ≤ ĝ + ε_g/2.
 
     A first phase spends at most `share` of the budget on η, and ends at ĝ. ε_g is `tolerance` times
-    its decrease of η. The point reported is the last one that passed the test.
+    its decrease of η. The rest is shared among `rounds` halvings, and what they leave goes to
+    further ones. The point reported is the last one that passed the test.
     """
     outer, domain, x = problem.outer, problem.domain, problem.start
     left, start = horizon, None
@@ -67,8 +68,8 @@ def bisec_bio(
 
     kept, level = x, found.value + slack
     low, high = outer(domain.prox(outer, x, 1e12 * _outer_step(problem))), outer(x)
-    for rounds_left in range(rounds, 0, -1):
-        if not low < (target := (low + high) / 2) < high:
+    for rounds_left in chain(range(rounds, 2, -1), repeat(2)):
+        if left <= 0 or not low < (target := (low + high) / 2) < high:
             return
         iterates = _greedy_fista(problem, x, _projection(problem, target))
         for found in islice(iterates, max(left // rounds_left, 1)):

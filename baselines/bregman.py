@@ -19,12 +19,14 @@ from bilevel import (
     composite_outer,
     log_grid,
     method,
+    natural_step,
     natural_weight,
 )
 
 FADE, TIGHTEN = 0.25, 0.7  # Of the weight, and of the accuracy, from one stage to the next.
 MEMORY = 0.6  # Of the correction. With 1, it would be right only if argmin η is an affine set.
 DARING = 0.7  # The most that the curvature falls in one step.
+PACE = 8
 BLOW_UP = 100
 
 
@@ -59,7 +61,9 @@ class Descent:
 
     def __init__(self, problem: Problem) -> None:
         self.composite, self.outer = Composite(problem), problem.outer
-        self.curvature = self.composite.inner_smoothness
+        self.curvature, self.steps = self.composite.inner_smoothness, 0
+        self.outer_step = natural_weight(problem) * natural_step(problem)
+        self.lowest = self.highest = self.outer(problem.start)
 
     def stage(
         self, y: Vector, weight: float, tilt: Vector, accuracy: float
@@ -73,8 +77,10 @@ class Descent:
             direction = slope - tilt + weight * composite.gradient(y)
             previous, x = x, composite.prox(y - step * direction, step * weight, step)
             yield x
-            residual = _length(x - y) / step
-            if self._solved(x, residual, weight, accuracy):
+            residual, self.steps = _length(x - y) / step, self.steps + 1
+            # Momentum moves φ by about weight·step·steps². If w fell faster, φ would freeze.
+            moving = weight * step * self.steps**2 >= PACE * self.outer_step
+            if self._solved(x, residual, weight, accuracy) and moving:
                 return x, slope
             if residual < best_residual:
                 best, best_residual = x, residual
@@ -95,7 +101,10 @@ class Descent:
         distance, modulus = _length(x), weight * self.outer.strong_convexity
         if modulus:
             distance = min(distance, 2 * residual / modulus)
-        return residual * distance <= accuracy * weight * abs(self.outer(x))
+        value = self.outer(x)
+        self.lowest, self.highest = min(self.lowest, value), max(self.highest, value)
+        size = min(abs(value), self.highest - self.lowest)  # A constant in φ must not count.
+        return residual * distance <= accuracy * weight * size
 
 
 def _length(x: Vector) -> float:

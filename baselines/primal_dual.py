@@ -10,29 +10,39 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-from bilevel import Positive, Problem, Saddle, Vector, log_grid, method, saddle_form
+from bilevel import (
+    Positive,
+    Problem,
+    Saddle,
+    Vector,
+    log_grid,
+    method,
+    natural_step,
+    natural_weight,
+    saddle_form,
+)
 
 
 @method(
     label="Primal-dual",
     rates="1/k² inner for the mean, on least squares (unchecked)",
     needs=[saddle_form],
-    tune={"ratio": log_grid(1e-2, 1e2), "weight": log_grid(1e-1, 1e2)},
+    tune={"ratio": log_grid(1e-3, 1e1), "weight": log_grid(1e-1, 1e2)},
 )
 def primal_dual(
-    problem: Problem, *, ratio: Positive = 1.0, weight: Positive = 4.0
+    problem: Problem, *, ratio: Positive = 0.05, weight: Positive = 4.0
 ) -> Iterator[Vector]:
     """Descend in x and ascend in a dual point for each term, on φ + λ_k η.
 
     λ_k is inf for least squares. Otherwise it starts at `weight`, and doubles when k has grown
     fourfold. The dual points must have time to reach it, or a loss that cannot fall to 0 would be
-    minimised as a sum of squares. With one term and no smooth part, the steps are t = ratio/‖A‖ and
-    s = 1/(ratio·‖A‖). Several terms share the room for s.
+    minimised as a sum of squares. With no smooth part, the step t is `ratio` times the natural step
+    of φ, and s = 1/(t‖A‖²). Several terms share the room for s.
     """
     saddle, x = Saddle(problem), problem.start
     terms, inner = saddle.inner + saddle.outer, len(saddle.inner)
     exact = inner == 1 and terms[0].quadratic
-    room = (max(term.norm for term in saddle.inner) or 1.0) / ratio
+    room = 1 / (ratio * natural_weight(problem) * natural_step(problem))
     step = 1 / (room + saddle.smoothness)
     dual_steps = [room / len(terms) / (term.norm or 1.0) ** 2 for term in terms]
     duals = [term.zero for term in terms]

@@ -73,12 +73,16 @@ def _figure(outcomes: Sequence[Outcome]) -> "Figure":
 
 def _best_first(outcomes: Sequence[Outcome]) -> list[Outcome]:
     yardstick = Yardstick(outcomes[0].reference)
+    # With no yardstick, φ decides among those that end with about the least η.
+    seen = [value for each in outcomes if each.usable for value in each.run.columns["inner"]]
+    enough = (1 - TOLERANCE) * min(seen, default=0) + TOLERANCE * max(seen, default=0)
 
     def merit(outcome: Outcome) -> tuple[float, ...]:
         if not outcome.usable:
             return (math.inf,)
         if not yardstick.usable:
-            return not outcome.run.metered, outcome.final["inner"], outcome.final["outer"]
+            inner = max(outcome.final["inner"], enough)
+            return not outcome.run.metered, inner, outcome.final["outer"]
         return not outcome.run.metered, *yardstick.merit(outcome.run.columns, TOLERANCE, MARGIN)
 
     return sorted(outcomes, key=merit)

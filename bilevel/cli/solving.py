@@ -66,6 +66,8 @@ def _run(arguments: Namespace) -> int:
         path = arguments.output and output.checked_path(Path(arguments.output), entry, formats)
         result = driver.solve(problem, method, **limits, **parameters)
         about = {"problem": name, "entry": entry, "seed": entry["seed"], **environment.describe()}
+    if "inner_calls" in limits and not result.iterations and result.status not in FAILURES:
+        raise InputError(f"{method.name} completed no iteration; give more --inner-calls")
     facts = {"method": result.method, "status": str(result.status), "iterations": result.iterations}
     facts |= output.values(problem, result.x)
     summary = output.as_json(facts, result.x, names)

@@ -37,7 +37,9 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
         except Crashed:
             return math.inf, "failed"
         point = {"inner": problem.inner(x), "outer": problem.outer(x)}
-        passed = yardstick.usable and yardstick.solves(point, tolerance, margin).all()
+        if not (yardstick.usable and yardstick.decides(point, tolerance, margin)):
+            return math.inf, "not judged"
+        passed = yardstick.solves(point, tolerance, margin).all()
         return (seconds, "solved") if passed else (math.inf, "not accurate enough")
 
     # Each aims at half the tolerance, since the gap is measured from a lower bound on η*.
@@ -48,7 +50,7 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
             seconds, remark = trial(
                 partial(_twice, tolerance / 2, solver, options), min(cut, best[0])
             )
-            if remark in ("solved", "cut"):
+            if remark in ("solved", "cut", "not judged"):
                 break
         remarks.append(f"{solver.title()} {remark}")
         best = min(best, (seconds, remarks[-1]))

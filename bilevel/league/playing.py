@@ -73,7 +73,8 @@ class Player:
 
 
 def _passes_all(yardstick: Yardstick, tolerance: float, margins: list[float], row: Trace) -> bool:
-    return all(passes(yardstick, row, tolerance, margin).all() for margin in [*margins, None])
+    passed = all(passes(yardstick, row, tolerance, margin).all() for margin in [*margins, None])
+    return passed and all(yardstick.decides(row, tolerance, margin) for margin in margins)
 
 
 def play(orders: Mapping[str, Any], patience: float) -> None:

@@ -1,8 +1,9 @@
-"""One number for each method, from its costs on the problems to which it applies.
+"""One number for each method: the geometric mean of its costs over all problems.
 
-The logarithm of a cost is fitted by least squares as a problem's part plus a method's part. Only
-differences between methods on one problem enter the latter, so an easy problem flatters nobody.
-If all methods apply everywhere, the result is each one's plain geometric mean.
+Where a method does not apply, its cost is filled in from how it compares with the others on the
+problems that they share. For that, the logarithm of a cost is fitted by least squares as a
+problem's part plus a method's part. So an easy problem flatters nobody. No cost is filled in that
+is better than the best on that problem, or worse than a miss.
 
 Two misses say nothing of which method is better. So a problem that nobody solves is not fitted,
 and a method that solves nothing has the mean of a miss.
@@ -49,15 +50,15 @@ def ranking(logs: Matrix, misses: Vector) -> Ranking:
 def _means(logs: Matrix, misses: Vector, weights: Matrix) -> Matrix:
     """For each row of weights on the problems."""
     hits = logs < misses[:, None] - TIE
-    telling = weights * hits.any(axis=1)
-    worst = (weights @ misses)[:, None]
-    means = _fitted(logs, telling) + ((weights - telling) @ misses)[:, None]
-    means = np.where(weights @ hits > 0, np.minimum(means, worst - 2 * TIE), worst)
+    fitted = _fitted(logs, weights * hits.any(axis=1))
+    guesses = fitted.clip(np.nanmin(logs, axis=1, keepdims=True), misses[:, None])
+    means = np.einsum("rp,rpm->rm", weights, np.where(np.isnan(logs), guesses, logs))
+    means = np.where(weights @ hits > 0, means, (weights @ misses)[:, None])
     return np.where(weights @ ~np.isnan(logs) > 0, means, np.nan)
 
 
 def _fitted(logs: Matrix, weights: Matrix) -> Matrix:
-    """The weighted sum over the problems of what the fit predicts for each method."""
+    """A table like `logs` for each row of weights."""
     applies = ~np.isnan(logs)
     shares, typical = applies / applies.sum(axis=1, keepdims=True), np.nanmean(logs, axis=1)
     # With the problems' parts eliminated, the normal equations are a sum over the problems.
@@ -65,5 +66,4 @@ def _fitted(logs: Matrix, weights: Matrix) -> Matrix:
     pull = weights @ np.nan_to_num(logs - typical[:, None])
     inverses = np.linalg.pinv(np.tensordot(weights, centring, 1), rtol=1e-9, hermitian=True)
     parts = np.einsum("rij,rj->ri", inverses, pull)
-    problems = (weights * (typical - parts @ shares.T)).sum(axis=1, keepdims=True)
-    return np.asarray(problems + weights.sum(axis=1, keepdims=True) * parts)
+    return np.asarray((typical - parts @ shares.T)[:, :, None] + parts[:, None, :])

@@ -9,7 +9,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from bilevel.model.functions import Objective
 from bilevel.model.functions.base import Oracles
@@ -63,7 +65,9 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
         if smooth is None or rest is None:
             return (None, twin) if smooth is None else (twin, None)
         # A step takes the gradient of one part and the prox of the other, and is one call.
-        return metered(smooth, meter, cost), metered(rest, meter, 0.0 if rest.has_prox else cost)
+        other = metered(rest, meter, cost)
+        vars(other).update(prox=rest.prox, count_call=rest.count_call)
+        return metered(smooth, meter, cost), other
 
     value, gradient, both = map(charging, (raw.value, raw.gradient, raw.value_and_gradient))
     oracles = Oracles(value, gradient, both, prox)
@@ -105,11 +109,11 @@ class MeteredOperator(Operator):
         self._charge, self.exact = meter.charger(price), matrix.exact
 
     def forward(self, x: Vector) -> Vector:
-        self._charge()
+        self._pay_for(x)
         return self._matrix.forward(x)
 
     def backward(self, y: Vector) -> Vector:
-        self._charge()
+        self._pay_for(y)
         return self._matrix.backward(y)
 
     def rows(self, part: slice) -> Operator:
@@ -136,6 +140,13 @@ class MeteredOperator(Operator):
         self._meter.complete = False
         return self._matrix.toarray()
 
+    def _pay_for(self, vector: Vector) -> None:
+        self._charge()
+        self._meter.complete &= np.ndim(vector) == 1  # Some forms multiply a whole matrix too.
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self  # Nothing can change it.
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
@@ -144,6 +155,6 @@ class MeteredOperator(Operator):
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is the bare matrix, whose products nobody sees."""
+        """What is pickled is the bare matrix, whose products nobody sees."""
         self._meter.complete = False
         return itemgetter(0), ([self._matrix],)

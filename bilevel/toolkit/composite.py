@@ -100,7 +100,7 @@ def _composite_inner(problem: Problem) -> bool:
 
 
 def _proximable_outer(problem: Problem) -> bool:
-    return has_exact_prox([problem.outer], problem.domain)
+    return problem.outer.has_prox and has_exact_prox([problem.outer], problem.domain)
 
 
 proximable_outer = Need("an outer function with an exact prox on the domain", _proximable_outer)

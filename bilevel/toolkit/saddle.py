@@ -1,14 +1,17 @@
 """The form that a primal-dual method works on."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from bilevel.model.duality import Piece
 from bilevel.model.functions import Objective
+from bilevel.model.operators import Operator
+from bilevel.model.operators.algebra import Product
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector
-from bilevel.toolkit.composite import has_exact_prox
+from bilevel.toolkit.composite import has_exact_prox, proximable_outer
 from bilevel.toolkit.needs import Need
 
 
@@ -17,7 +20,8 @@ class Term:
 
     def __init__(self, piece: Piece, dimension: int) -> None:
         self._piece, self.quadratic = piece, piece.atom.quadratic
-        self.norm = 1.0 if piece.A is None else piece.A.norm
+        self.norm = _gain(piece.A)
+        self.count_call: Callable[[], None] = lambda: None
         self.zero = np.zeros(piece.rows(dimension))
 
     def transposed(self, u: Vector) -> Vector:
@@ -26,6 +30,7 @@ class Term:
 
     def ascend(self, u: Vector, x: Vector, step: float, factor: float = 1.0) -> Vector:
         """The prox of step·(factor·h)* at u + step·(Ax − b). For a square, factor may be inf."""
+        self.count_call()
         u, factor = u + step * self._piece.image(x), factor * self._piece.weight
         if factor == math.inf:
             return u
@@ -51,6 +56,8 @@ class Saddle:
             [Term(piece, problem.dimension) for piece in function.pieces()] if function else []
             for function in (problem.inner, rest)
         )
+        if all(piece.A is None and not piece.atom.opaque for piece in problem.inner.pieces()):
+            self.inner[0].count_call = problem.inner.count_call  # No product or oracle would.
         self.smoothness = self._f.smoothness if self._f else 0.0
 
     def gradient(self, x: Vector) -> Vector | float:
@@ -62,8 +69,15 @@ class Saddle:
         return self._domain.prox(self._p, x, step) if self._p else self._domain.project(x)
 
 
+def _gain(A: Operator | None) -> float:
+    """‖A‖, or a bound on it that takes no products to find."""
+    if isinstance(A, Product):
+        return _gain(A.left) * _gain(A.right)
+    return 1.0 if A is None else A.norm
+
+
 def _outer_parts(problem: Problem) -> tuple[Objective | None, Objective | None, Objective | None]:
-    if has_exact_prox([problem.outer], problem.domain):
+    if proximable_outer.holds(problem):
         return None, problem.outer, None
     smooth, rest = problem.outer.split()
     exact = rest and has_exact_prox([rest], problem.domain)

@@ -47,10 +47,14 @@ class Scores:
         judge = rows["criterion"].replace(CUSTOMARY, self.criterion)
         decided = rows.groupby([*CASE, judge])["decided"].transform("all").astype(bool)
         self._undecided = rows[~decided & (rows["criterion"] == self.criterion)]
+        # A run that broke does not say whether it read the matrix, but the method's others do.
+        failed = rows["status"].isin(FAILURES)
+        reads = ~rows.groupby("name")["metered"].transform("all").astype(bool)
         self.rows = rows.assign(
+            metered=rows["metered"] & ~(failed & reads),
             solved=rows["inner_calls"].notna(),
             applies=rows["status"] != Status.NOT_APPLICABLE,
-            failed=rows["status"].isin(FAILURES),
+            failed=failed,
         )[decided]
 
     @cached_property
@@ -132,8 +136,10 @@ class Scores:
         """The same for all methods on a problem, and more than any success there."""
         if cost == "inner_calls":
             return PENALTY * self.settings["inner_calls"]
-        groups = runs.groupby("problem")
-        whole = np.fmax(groups["seconds_spent"].transform("median"), groups[cost].transform("max"))
+        # A run that solved its problem may have been stopped, and one that failed was cut short.
+        spent = runs["seconds_spent"].where(~runs["solved"] & ~runs["failed"])
+        groups = runs.assign(spent=spent).groupby("problem")
+        whole = np.fmax(groups["spent"].transform("median"), groups[cost].transform("max"))
         return PENALTY * whole.fillna(1.0)
 
 

@@ -41,6 +41,8 @@ def once(inner, work):
         (B.Quadratic(A.T @ A), lambda f: f.Q @ X, 1),
         (B.L1().of(A, Y), lambda f: f.A.T @ f.function.gradient(f.A @ X), 1),
         (SQUARES + B.L1(), lambda f: (f.parts[0].A @ X, f.parts[0].gradient(X)), 1.5),
+        (SQUARES, lambda f: copy.deepcopy(f).A @ X, 0.5),
+        (B.SquaredNorm() + B.L1().of(np.eye(4)[:2]), lambda f: f.split()[1].gradient(X), 1),
         (2 * SQUARES, lambda f: f.function.A @ X, 0.5),
         (B.SquaredNorm() + B.L1().of(A), lambda f: f.split()[1].gradient(X), 1),
     ],
@@ -69,7 +71,7 @@ def test_constants_are_free_and_are_the_functions_own(inner):
     [
         lambda matrix: matrix.toarray(),
         lambda matrix: matrix.matrix,
-        lambda matrix: copy.deepcopy(matrix).toarray(),
+        lambda matrix: matrix.forward(np.eye(4)),
         lambda matrix: pickle.loads(pickle.dumps(matrix)) @ np.eye(4),
     ],
 )
@@ -122,3 +124,20 @@ def test_an_rng_with_a_default_stays_a_plain_parameter():
         yield problem.start + len(rng)
 
     assert B.solve(B.Problem(SQUARES, B.SquaredNorm()), older).x[0] == 4
+
+
+@pytest.mark.parametrize(
+    ("inner", "calls"),
+    [(B.TotalVariation((2, 2)), 1), (B.Huber(1).of(b=X), 1), (SQUARES.of(2 * np.eye(4)), 2)],
+)
+def test_primal_dual_pays_for_each_iteration_and_for_no_constant(inner, calls):
+    result = B.solve(B.Problem(inner, B.L1(), start=X), "primal_dual", 100, inner_calls=10)
+    assert result.iterations == 10 / calls
+
+
+@pytest.mark.parametrize("name", ["fbi_pg", "primal_dual"])
+@pytest.mark.parametrize("beside", [[], [B.L1()]])
+def test_a_distance_stays_one_on_the_meter(name, beside):
+    outer = sum([B.LeastSquares(np.eye(2), [5, 0]), *beside])
+    problem = B.Problem(B.LeastSquares([[0, 1]], [3]) + B.L1(), outer)
+    assert B.solve(problem, name).x == pytest.approx([0, 2], abs=0.05)

@@ -29,14 +29,21 @@ def test_applying_only_to_easy_problems_is_no_advantage():
     assert found.rank_ranges[:, 0].tolist() == [1, 1]
 
 
-def test_it_is_the_least_squares_fit_of_problem_plus_method():
+def test_gaps_are_filled_by_the_least_squares_fit_of_problem_plus_method():
     random = np.random.default_rng(2)
     logs = np.where(random.random((9, 5)) < 0.7, random.normal(size=(9, 5)), NAN)
     logs[:, 0] = 1.0
     rows, columns = np.nonzero(~np.isnan(logs))
     design = np.hstack([np.eye(9)[rows], np.eye(5)[columns]])
     fit = np.linalg.lstsq(design, logs[rows, columns])[0]
-    assert ranking(logs).means == pytest.approx(fit[9:] + fit[:9].mean())
+    filled = np.maximum(fit[:9, None] + fit[9:], np.nanmin(logs, axis=1)[:, None])
+    filled[rows, columns] = logs[rows, columns]
+    assert ranking(logs).means == pytest.approx(filled.mean(axis=0))
+
+
+def test_nobody_is_credited_with_more_than_the_best_where_it_does_not_apply():
+    found = ranking(np.log([[20, 4000, 4000], [NAN, 20, 30], [NAN, 20, 30]]), miss=4000)
+    assert np.exp(found.means[0]) == pytest.approx(20)
 
 
 def test_equals_share_a_rank_and_a_close_race_shows_as_a_range():

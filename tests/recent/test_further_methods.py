@@ -56,8 +56,9 @@ def test_cg_bio_minimises_over_the_cut_domain(domain):
 
 def test_primal_dual_is_chambolle_and_pocks_iteration_on_least_squares():
     problem, step = instance("l1", "reals"), 1 / np.linalg.norm(A, 2)
+    ratio = step / (B.natural_weight(problem) * B.natural_step(problem))
     x, y = START, np.zeros(3)
-    for found in islice(METHODS["primal_dual"](problem), 30):
+    for found in islice(METHODS["primal_dual"](problem, ratio=ratio), 30):
         previous, x = x, B.L1().prox(x - step * A.T @ y, step)
         y = y + step * (A @ (2 * x - previous) - b)
         assert found == pytest.approx(x, abs=1e-9)
@@ -139,7 +140,7 @@ def test_dbgd_steps_along_the_nearest_direction_that_clears_the_barrier():
     step, share = B.natural_step(problem), B.natural_weight(problem) / 10
     for found in islice(METHODS["dbgd"](problem, horizon=100), 5):
         value, normal = problem.inner.value_and_gradient(x)
-        barrier = min(value, normal @ normal)
+        barrier = min(value / step, normal @ normal)
         direction = minimiser(
             lambda d, x=x: cp.sum_squares(d - share * problem.outer.gradient(x)),
             "reals",
@@ -164,3 +165,29 @@ def test_bregman_is_right_where_the_inner_minimisers_are_no_affine_set():
     found = B.solve(problem, "bregman", 3000).x
     assert inner(found) < 1e-9
     assert problem.outer(found) == pytest.approx(problem.outer(x.value), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["bregman", "primal_dual", "dbgd", "bisec_bio", "stabim"])
+def test_the_units_of_the_data_do_not_matter(name):
+    plain, scaled = (
+        B.solve(B.Problem(B.LeastSquares(c * A, c * b), B.SquaredNorm(), start=START), name, 60).x
+        for c in (1, 2**20)
+    )
+    assert scaled == pytest.approx(plain, abs=1e-6)
+
+
+@pytest.mark.parametrize("constant", [0, 100])
+def test_bregman_keeps_nearing_the_solution_whatever_constant_is_in_the_outer_function(constant):
+    outer = B.Function(lambda x: x @ x / 2 + constant, lambda x: x, smoothness=1)
+    problem = B.Problem(B.LeastSquares(A, b), outer, start=START)
+    early, late = (
+        np.linalg.norm(B.solve(problem, "bregman", T).x - np.linalg.pinv(A) @ b)
+        for T in (100, 3000)
+    )
+    assert late < max(early / 5, 1e-4)
+
+
+def test_bisec_bio_spends_what_budget_is_left_on_further_halvings():
+    problem = B.Problem(B.LeastSquares(A, b), B.SquaredNorm(), start=100 * START)
+    x = B.solve(problem, "bisec_bio", 3000, tolerance=1e-12).x
+    assert x == pytest.approx(np.linalg.pinv(A) @ b, abs=1e-2)

@@ -34,7 +34,7 @@ class LeastSquares(Objective):
         self.terms, self.dimension = self.A.shape
         if len(self.b) != self.terms:
             raise InputError(f"A has {self.terms} rows, but b has {len(self.b)} entries")
-        self.compressed = self.A.compress(self.b)
+        self.compressed, self._plain = self.A.compress(self.b), is_identity(self.A)
 
     @property
     def smoothness(self) -> float:
@@ -51,7 +51,7 @@ class LeastSquares(Objective):
         return self._curvature.solve_hessian(v)
 
     def pieces(self) -> list[Piece]:
-        if is_identity(self.A):
+        if self._plain:
             return [Piece(Interval(), b=self.b)]
         A, b, _ = self.compressed
         return [Piece(Interval(), self.A, self.b, light=Piece(Interval(), A, b))]

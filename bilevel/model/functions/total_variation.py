@@ -37,10 +37,13 @@ class TotalVariation(Objective):
             down = sparse.kron(_differences(rows), sparse.eye_array(columns), "csr")
             across = sparse.kron(sparse.eye_array(rows), _differences(columns), "csr")
             differences = sparse.vstack([down, across])
-        self._differences = Sparse(differences)
+        self.differences = Sparse(differences)
 
     def pieces(self) -> list[Piece]:
-        return [Piece(self._atom, self._differences)]
+        return [Piece(self._atom, self.differences)]
+
+    def prepare(self) -> None:
+        _ = self.differences.norm
 
     def bounds(self, centre: Vector, radius: float, norm: Norm) -> Bounds:
         axes = 1 if self.has_prox else 2
@@ -48,9 +51,9 @@ class TotalVariation(Objective):
         return Bounds(slope * radius, slope, math.inf)
 
     def _evaluate(self, x: Vector) -> tuple[float, Vector]:
-        jumps = self._differences.forward(x)
+        jumps = self.differences.forward(x)
         directions = self._atom.slope(jumps)
-        return dot(directions, jumps), self._differences.backward(directions)
+        return dot(directions, jumps), self.differences.backward(directions)
 
     def _prox(self, x: Vector, step: float) -> Vector:
         return _denoised(x, step) if self.has_prox else super()._prox(x, step)
