@@ -16,6 +16,7 @@ ROUGH = 0.1  # The relative width above it.
 AIM = 0.78  # Of the width that is allowed.
 SOLVES, FAILURES = 1000, 4  # The budget: multipliers in all, and those that the solver fails on.
 STRIDE = 10  # The greatest factor by which λ passes all before it.
+LEAST = 1e-16  # The share of the first λ below which η is lost to rounding.
 CHEAP = 0.1  # Seconds of work for one λ.
 APPROACHES = 8  # Strides towards φ*, once the range is done.
 
@@ -85,7 +86,8 @@ class Sweep:
         right, tried = int(np.searchsorted(levels, level)), self.path.found
         limit = self._stride * max(tried, default=self.path.first_multiplier)
         if not 0 < right < len(levels):
-            return limit if right == 0 else min(tried, default=limit) / STRIDE
+            lesser = max(min(tried, default=limit) / STRIDE, LEAST * self.path.first_multiplier)
+            return limit if right == 0 else lesser
         slope = (values[right - 1] - values[right]) / (levels[right] - levels[right - 1])
         return min(float(slope), limit)
 

@@ -143,3 +143,17 @@ def test_a_function_that_is_not_convex_is_noticed():
     reference = certify(Problem(cap, SquaredNorm(), Ball(3), start=[0, 1]))
     assert reference.inner.lower == -math.inf
     assert reference.note
+
+
+def test_a_far_end_that_cannot_be_resolved_does_not_drive_the_multiplier_to_zero():
+
+    centre = np.array([1.0, 0.0, 3.0])
+    distance = Function(
+        lambda x: (x - centre) @ (x - centre) / 2,
+        lambda x: x - centre,
+        smoothness=1,
+        strong_convexity=1,
+    )
+    reference = certify(Problem(LeastSquares([[1, 1, 0]], [2]), distance, Ball(10)))
+    lower, upper = reference.frontier(0.02)  # Then x₁ + x₂ is 1.8, against the centre's 1.
+    assert lower <= 0.8**2 / 4 <= upper <= 1.01 * lower
