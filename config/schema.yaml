@@ -8,28 +8,6 @@ $defs:
   seeds: {type: array, items: {$ref: "#/$defs/seed"}, uniqueItems: true, minItems: 1}
   horizons: {type: array, items: {type: integer, minimum: 2}, uniqueItems: true, minItems: 2}
   parameters: {type: object, additionalProperties: {type: object}}
-  league:
-    type: object
-    additionalProperties: false
-    properties:
-      classes:
-        type: object
-        propertyNames:
-          not: {enum: [all, discriminating, method, wins, calls, rank_by_calls, mean_calls]}
-        additionalProperties: {$ref: "#/$defs/names"}
-      n: {$ref: "#/$defs/count"}
-      seeds: {$ref: "#/$defs/seeds"}
-      tuning_seed: {$ref: "#/$defs/seed"}
-      inner_calls: {$ref: "#/$defs/count"}
-      trials: {$ref: "#/$defs/count"}
-      tolerances: {$ref: "#/$defs/shares", minItems: 1}
-      margin: {$ref: "#/$defs/share"}
-      other_margins: {$ref: "#/$defs/shares"}
-      stop_early: {type: boolean}
-      outsiders: {type: number, minimum: 0}
-      control: {type: string}
-      leave_out: {$ref: "#/$defs/names"}
-      parameters: {$ref: "#/$defs/parameters"}
 
 type: object
 additionalProperties: false
@@ -87,8 +65,29 @@ properties:
       problem: {type: string}
       horizons: {$ref: "#/$defs/horizons"}
       fit_from: {$ref: "#/$defs/count"}
-  league: {$ref: "#/$defs/league"}
-  league_large: {$ref: "#/$defs/league"}
+  league: &league
+    type: object
+    additionalProperties: false
+    properties:
+      classes:
+        type: object
+        propertyNames:
+          not: {enum: [all, discriminating, method, wins, calls, rank_by_calls, mean_calls]}
+        additionalProperties: {$ref: "#/$defs/names"}
+      n: {$ref: "#/$defs/count"}
+      seeds: {$ref: "#/$defs/seeds"}
+      tuning_seed: {$ref: "#/$defs/seed"}
+      inner_calls: {$ref: "#/$defs/count"}
+      trials: {$ref: "#/$defs/count"}
+      tolerances: {$ref: "#/$defs/shares", minItems: 1}
+      margin: {$ref: "#/$defs/share"}
+      other_margins: {$ref: "#/$defs/shares"}
+      stop_early: {type: boolean}
+      outsiders: {type: number, minimum: 0}
+      control: {type: string}
+      leave_out: {$ref: "#/$defs/names"}
+      parameters: {$ref: "#/$defs/parameters"}
+  league_large: *league
   bounds:
     type: object
     additionalProperties: false
