@@ -15,7 +15,10 @@ from bilevel.workflow import ingredients
 from bilevel.workflow.ingredients import Ingredients
 
 # The job itself, and the helpers that baselines reach through `from bilevel import ...`.
-SOLVER = "bilevel.workflow.jobs.solving", "bilevel.toolkit.composite", "bilevel.toolkit.needs"
+SOLVER = (
+    "bilevel.workflow.jobs.solving",
+    *(f"bilevel.toolkit.{name}" for name in ("composite", "needs", "saddle")),
+)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from bilevel.workflow.plan import Plan
+
 ROOT = Path(__file__).parents[2]
 TABLE = "results/tables/inverse_problems.csv"
 PROBLEMS, METHODS = ("baart-ball", "mine"), ("algorithm1", "big_sam")
@@ -160,3 +162,8 @@ def test_no_table_is_left_standing_on_replaced_or_failed_work(built):
     assert "incomplete" in done.stderr
     assert not (built.path / TABLE).exists()
     assert (built.path / "results/outdated/tables/inverse_problems.csv").read_text() == before
+
+
+def test_every_module_of_the_toolkit_counts_as_code_of_a_run():
+    toolkit = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("bilevel/toolkit/[a-z]*.py")}
+    assert toolkit <= Plan(Path("results")).code_of("primal_dual").digests.keys()
