@@ -66,8 +66,7 @@ def _figure(outcomes: Sequence[Outcome]) -> "Figure":
     pair[0].set_title(style.text(outcomes[0].problem))
     key = {style.text(each.label): looks[each.name] for each in drawn[:LEADERS]}
     style.legend(figure, key | ({"Others": style.MUTED} if drawn[LEADERS:] else {}))
-    notes = [SHOWN] * bool(drawn[LEADERS:]) + style.absences(outcomes) + caveats(outcomes)
-    style.note(figure, notes)
+    style.note(figure, [SHOWN] * bool(drawn[LEADERS:]) + style.omissions(outcomes))
     return figure
 
 

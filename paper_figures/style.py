@@ -135,9 +135,15 @@ def explain(
     """The legend, and a note that accounts for every method that is missing from a panel."""
     shown = sorted((each for each in outcomes if each.usable), key=lambda each: each.rank)
     legend(figure, {**(extra or {}), **{text(each.label): look(each) for each in shown}})
+    note(figure, [*omissions(outcomes), *notes])
+
+
+def omissions(outcomes: Sequence[Outcome]) -> list[str]:
+    """What a plot of inner gaps does not show, or shows only roughly."""
+    shown = sorted((each for each in outcomes if each.usable), key=lambda each: each.rank)
     exact = dict.fromkeys(each.label for each in shown if (each.trace["inner_gap"] <= 0).any())
     zeros = [f"Gaps of 0 are not drawn: {'; '.join(exact)}."] if exact else []
-    note(figure, [*absences(outcomes), *zeros, *caveats(outcomes), *notes])
+    return [*absences(outcomes), *zeros, *caveats(outcomes)]
 
 
 def absences(outcomes: Sequence[Outcome]) -> list[str]:
