@@ -23,7 +23,7 @@ from bilevel.support.arrays import Vector
 from bilevel.support.progress import bar
 
 # Seconds of work, by the solvers' cost formulas: for what is promised, and for each refinement.
-INNER_WORK, FRONTIER_WORK, POLISH, EXTRA = 60, 80, 1.2, 6
+INNER_WORK, FRONTIER_WORK, POLISH, EXTRA = 60, 240, 1.2, 6
 
 
 class Sharpness(NamedTuple):
@@ -126,6 +126,8 @@ def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:
     accuracy = 1e-3 if inverse_problem else 1e-2
     clock.allow(FRONTIER_WORK, lagrangian.cost)
     sweep.refine(1e-2, CORE, 1e-3)
+    if clock.work > 10 * EXTRA:
+        return
     clock.allow(3 * EXTRA, lagrangian.cost)
     sweep.refine(accuracy, RANGE, 1e-5)
     clock.allow(3 * EXTRA, lagrangian.cost)
@@ -136,6 +138,6 @@ def _sharpen(sweep: Sweep, sharpness: Sharpness) -> None:
     path, level = sweep.path, sweep.base + sharpness.scale_gap * sweep.unit
     scale = path.frontier.upper(np.array([level]))[0] - path.frontier.points[-1][1]
     if 0 < scale < math.inf:
-        path.clock.allow(FRONTIER_WORK / 2, path.lagrangian.cost)
+        path.clock.allow(FRONTIER_WORK / 6, path.lagrangian.cost)
         sweep.failures = 0
         sweep.refine(sharpness.share, sharpness.gaps, 1e-3, most=scale)

@@ -10,44 +10,23 @@ from scipy import linalg, sparse
 
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Explicit, Operator, Sparse
-from bilevel.model.operators.explicit import NARROW
 from bilevel.support.arrays import Matrix, Vector
 
 Solve = Callable[[Vector], Vector]
 Curvatures = Sequence[tuple[float, Vector | Operator]]  # With their weights, by piece.
+ByPlace = dict[int, Vector]  # For some of the pieces.
+Respond = Callable[[Vector, ByPlace], tuple[Vector, ByPlace]]
 FLOP = 3e-11  # About its seconds, in a product of two matrices.
 ENTRIES = 4e7  # The most that one dense matrix may have: 320 MB.
 
 
 class Hessian:
-    """It is factored in the variables, or in the rows if those are fewer (Woodbury's identity)."""
+    """It is factored as a dense matrix."""
 
     def __init__(self, pieces: Sequence[Piece], size: int) -> None:
         self.pieces, self.size = pieces, size
-        self._mapped = [piece for piece in pieces if piece.A is not None]
         self._constant: dict[Piece, Matrix] = {}
-        forms = [(piece, form) for piece in pieces if (form := _form(piece, size)) is not None]
-        banded = all(piece.A is None and _is_banded(form) for piece, form in forms)
-        rows = sum(piece.rows(size) for piece in self._mapped)
-        self._wide = banded and rows < 0.7 * size
-        order = rows if self._wide else size
-        # About the seconds of the first factorisation, and of each.
-        self.setup, self.cost = 0.0, FLOP * order**3 / 2 + 4e-9 * order**2 * (1 + len(pieces))
-        for piece in self._mapped:
-            A: Any = piece.A
-            other = size if self._wide else A.shape[0]
-            if isinstance(A, Sparse):
-                counts = np.bincount(A.matrix.indices) if self._wide else np.diff(A.matrix.indptr)
-                pairs = float(np.square(counts, dtype=np.float64).sum())
-                gram = 5e-9 * pairs + 3e-8 * min(pairs, order**2)
-                gram = (FLOP * order + 2e-9) * order * other if _crowded(A) else gram
-            else:
-                gram = (FLOP * order + 2e-9) * order * other
-                self.setup += 0.0 if isinstance(A, Explicit) else 1e-8 * math.prod(A.shape)
-                gram *= 1 if math.prod(A.shape) <= ENTRIES else math.inf
-            self.setup += gram
-            self.cost += gram if self._wide or not piece.atom.quadratic else 0.0
-        self.setup *= 1 if order**2 <= ENTRIES else math.inf
+        self._estimate(size, [piece for piece in pieces if piece.A is not None], in_rows=False)
 
     def product(self, curvatures: Curvatures, diagonal: Vector, v: Vector) -> Vector:
         total = diagonal * v
@@ -62,81 +41,65 @@ class Hessian:
                 diagonal = diagonal + weight * curvature
                 continue
             if (gram := self._constant.get(piece)) is None:
-                gram = self._gram(piece, curvature)
+                gram = np.ascontiguousarray(dense(self._gram(piece, curvature)))
             if piece.atom.quadratic:
                 self._constant[piece] = gram
             linalg.blas.daxpy(gram.ravel(), total.ravel(), a=weight)
         total.ravel()[:: self.size + 1] += diagonal
         return total
 
-    def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Solve:
-        if not self._wide:
-            return cholesky(self.matrix(curvatures, diagonal))
-        rough = self._by_rows(curvatures, diagonal)
+    def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
+        """From a force and some shifts, to x and each shifted piece's u = C(Ax + shift).
 
-        def refined(v: Vector) -> Vector:  # Woodbury's formula cancels where d is small.
-            x = rough(v)
-            for _ in range(2):
-                x = x + rough(v - self.product(curvatures, diagonal, x))
-            return x
+        They balance the force: d·x + Σ weight·Aᵀu = force.
+        """
+        solve = cholesky(self.matrix(curvatures, diagonal))
 
-        return refined
+        def respond(force: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
+            x = solve(self._less_shifts(force, curvatures, shifts))
+            return x, self._duals(x, curvatures, shifts)
 
-    def _by_rows(self, curvatures: Curvatures, diagonal: Vector) -> Solve:
-        """(B + SᵀS)⁻¹ = B⁻¹ − B⁻¹Sᵀ(I + SB⁻¹Sᵀ)⁻¹SB⁻¹, for the banded part B."""
-        band, roots = np.zeros((NARROW + 1, self.size)), [np.empty(0)]
-        band[0] = diagonal
-        for piece, (weight, curvature) in zip(self.pieces, curvatures, strict=True):
-            if isinstance(curvature, Sparse):
-                for k in range(curvature.bandwidth + 1):
-                    band[k, : self.size - k] += weight * curvature.matrix.diagonal(k)
-            elif piece.A is None:
-                band[0] += weight * curvature
-            else:
-                roots.append(np.sqrt(weight * curvature))
-        root, (rows, squares) = np.concatenate(roots), self._stacked
-        band[0] += 1e-14 * (band[0] + root**2 @ squares)
-        band[0, band[0] <= 0] = 1.0  # A variable that nothing depends on.
-        base: Solve
-        if band[1:].any():
-            factor = linalg.cholesky_banded(band[: band.nonzero()[0].max() + 1], lower=True)
-            base = partial(linalg.cho_solve_banded, (factor, True), check_finite=False)
-            core = rows @ base(_dense(rows).T)
-        else:
-            base, halved = partial(np.multiply, 1 / band[0]), rows * band[0] ** -0.5
-            halved = halved.tocsr() if sparse.issparse(halved) else halved
-            core = _dense(halved @ halved.T)
-        if not len(root):
-            return base
-        inner = cholesky(root[:, None] * core * root + np.eye(len(root)))
+        return respond
 
-        def solve(v: Vector) -> Vector:
-            x = base(v)
-            correction: Vector = base((root * inner(root * (rows @ x))) @ rows)
-            return np.asarray(x - correction)
+    def _less_shifts(self, force: Vector, curvatures: Curvatures, shifts: ByPlace) -> Vector:
+        for i, shift in shifts.items():
+            weight, curvature = curvatures[i]
+            force = force - self.pieces[i].backward(weight * times(curvature, shift))
+        return force
 
-        return solve
+    def _duals(self, x: Vector, curvatures: Curvatures, shifts: ByPlace) -> ByPlace:
+        return {i: times(curvatures[i][1], self.pieces[i].forward(x) + shifts[i]) for i in shifts}
 
-    def _gram(self, piece: Piece, curvature: Vector | Operator) -> Matrix:
+    def _estimate(self, order: int, mapped: list[Piece], in_rows: bool) -> None:
+        """About the seconds before the first factorisation, of each, and of a solve."""
+        self.setup, self.solving = 0.0, 6e-10 * order**2
+        self.cost = FLOP * order**3 / 2 + 4e-9 * order**2 * (1 + len(self.pieces))
+        for piece in mapped:
+            A: Any = piece.A
+            gram = (FLOP * order + 2e-9) * order * (self.size if in_rows else A.shape[0])
+            if not isinstance(A, Sparse):
+                self.setup += 0.0 if isinstance(A, Explicit) else 1e-8 * math.prod(A.shape)
+                gram *= 1 if math.prod(A.shape) <= ENTRIES else math.inf
+            elif not _crowded(A):
+                counts = np.bincount(A.matrix.indices) if in_rows else np.diff(A.matrix.indptr)
+                pairs = float(np.square(counts, dtype=np.float64).sum())
+                gram = 5e-9 * pairs + 3e-8 * min(pairs, order**2)
+            self.setup += gram
+            self.cost += gram if in_rows or not piece.atom.quadratic else 0.0
+        self.setup *= 1 if order**2 <= ENTRIES else math.inf
+
+    def _gram(self, piece: Piece, curvature: Vector | Operator) -> Any:
+        """Sparse if its factors are."""
         if isinstance(curvature, Operator):
             form, rows = _entries(curvature), self._entries.get(piece)
-            return np.ascontiguousarray(_dense(form if rows is None else rows.T @ (form @ rows)))
+            return form if rows is None else rows.T @ (form @ rows)
         scaled = self._entries[piece] * np.sqrt(curvature)[:, None]
         scaled = scaled.tocsr() if sparse.issparse(scaled) else scaled
-        return np.ascontiguousarray(_dense(scaled.T @ scaled))
+        return scaled.T @ scaled
 
     @cached_property
     def _entries(self) -> dict[Piece, Any]:
-        return {piece: _entries(piece.A) for piece in self._mapped}
-
-    @cached_property
-    def _stacked(self) -> tuple[Any, Any]:
-        parts = list(self._entries.values()) or [np.empty((0, self.size))]
-        if all(map(sparse.issparse, parts)):
-            rows = sparse.vstack(parts, "csr")
-        else:
-            rows = parts[0] if len(parts) == 1 else np.vstack(list(map(_dense, parts)))
-        return rows, rows**2
+        return {piece: _entries(piece.A) for piece in self.pieces if piece.A is not None}
 
 
 def times(curvature: Vector | Operator, v: Vector) -> Vector:
@@ -144,7 +107,10 @@ def times(curvature: Vector | Operator, v: Vector) -> Vector:
 
 
 def cholesky(matrix: Matrix) -> Solve:
-    """Solve with a semidefinite matrix, whose diagonal is raised a little if it is singular."""
+    """Solve with a semidefinite matrix, whose diagonal is raised a little if it is singular.
+
+    Only the upper triangle is read.
+    """
     diagonal = np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0)
     for boost in 1e-15, 1e-13, 1e-11, 1e-8:
         raised = matrix.copy()
@@ -152,17 +118,9 @@ def cholesky(matrix: Matrix) -> Solve:
         # The transpose is in LAPACK's order, which spares a copy.
         factor, failed = linalg.lapack.dpotrf(raised.T, lower=True, overwrite_a=True, clean=False)
         if not failed:
-            return lambda v: linalg.lapack.dpotrs(factor, v, lower=True)[0]
+            half = partial(linalg.blas.dtrsv, factor, lower=True)  # Thrice as quick as dpotrs.
+            return lambda v: half(half(v), trans=True)
     raise ArithmeticError("the matrix is not positive semidefinite")
-
-
-def _form(piece: Piece, size: int) -> Operator | None:
-    curvature = piece.atom.curvature(np.zeros(piece.rows(size)))
-    return curvature if isinstance(curvature, Operator) else None
-
-
-def _is_banded(form: Operator) -> bool:
-    return isinstance(form, Sparse) and form.bandwidth <= NARROW
 
 
 def _crowded(A: Operator) -> bool:
@@ -173,5 +131,5 @@ def _entries(A: Any) -> Any:
     return A.matrix if isinstance(A, Explicit) and not _crowded(A) else A.toarray()
 
 
-def _dense(matrix: Any) -> Any:
+def dense(matrix: Any) -> Any:
     return matrix.toarray() if sparse.issparse(matrix) else matrix

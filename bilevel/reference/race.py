@@ -227,7 +227,7 @@ class Race:
         if not (below and above):
             known = below or above
             return self._moved(known, multiplier) if known else Guess(self.lagrangian.start)
-        share = math.log(multiplier / below) / math.log(above / below)
+        share = (multiplier - below) / (above - below)  # Linear, so the duals stay in balance.
         ends: Any = [self._moved(known, multiplier) for known in (below, above)]
         pairs = zip(*([end.x, *end.duals] for end in ends), strict=True)
         x, *duals = (low + share * (high - low) for low, high in pairs)

@@ -1,6 +1,7 @@
 """Choose multipliers λ until lines and chords enclose the frontier tightly."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,11 +14,14 @@ CORE = (1e-6, 0.5)  # The gaps that get full accuracy, as shares of the starting
 RANGE = (1e-8, 1.0)  # Those that get some.
 LENIENCE = 5  # How much wider the bracket may be below the core.
 ROUGH = 0.1  # The relative width above it.
-AIM = 0.78  # Of the width that is allowed.
+AIM, BARELY = 0.78, 0.98  # Of the width that is allowed: at first, and once the sweep is long.
+# The share of it that one solve may leave. Rough solves need more λ, which pays if they are dear.
+FINE_SOLVE, ROUGH_SOLVE = 1 / 12, 0.4
 SOLVES, FAILURES = 1000, 4  # The budget: multipliers in all, and those that the solver fails on.
 STRIDE = 10  # The greatest factor by which λ passes all before it.
 LEAST = 1e-16  # The share of the first λ below which η is lost to rounding.
-CHEAP = 0.1  # Seconds of work for one λ.
+LONG = 5  # Seconds of work in all.
+CHEAP, LONGEST = 0.1, 30  # Seconds of work for one λ.
 APPROACHES = 8  # Strides towards φ*, once the range is done.
 
 
@@ -47,21 +51,27 @@ class Sweep:
             allowed = accuracy * np.where(gaps < CORE[0], LENIENCE, 1.0)
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
-            width = widths(path.frontier, levels, levels, self.base, small, most)
-            open_ = np.flatnonzero((width > AIM * allowed) & (gaps < edge))
+            excess = widths(path.frontier, levels, levels, self.base, small, most) / allowed
+            wide, sparing = excess > AIM, self._dear and path.clock.work > LONG
+            if sparing:  # Then the only margin is what the doubt about η* takes.
+                low = levels - (self.base - path.lagrangian.inner.floor)
+                wide &= (
+                    widths(path.frontier, low, levels, self.base, small, most) > BARELY * allowed
+                )
+            open_ = np.flatnonzero(wide & (gaps < edge))
             if not open_.size:
                 return
             last = open_[-1]
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = self._multiplier(levels[last])
+            multiplier = self._dividing(levels[last], levels, excess) if sparing else None
+            multiplier = multiplier or self._multiplier(levels[last])
             size = min(sizes(path.frontier, levels, levels, self.base, small)[last], most)
             # A λ that comes up again was solved too roughly, if it is worth another try at all.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
                 edge = 0.99 * gaps[last]
             else:
-                # Rough solves need more multipliers, which pays only if solves are dear.
-                share = min(allowed[last], 0.02) / (2.5 if self._work > CHEAP else 12)
+                share = min(allowed[last], 0.02) * (ROUGH_SOLVE if self._dear else FINE_SOLVE)
                 strict = tries > 0 or size == most < math.inf
                 self.failures += not self._solve(multiplier, share, size, strict)
 
@@ -75,6 +85,10 @@ class Sweep:
                 return
             if path.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
                 return
+
+    @property
+    def _dear(self) -> bool:
+        return self._work > CHEAP
 
     @property
     def _may_go_on(self) -> bool:
@@ -91,22 +105,40 @@ class Sweep:
         slope = (values[right - 1] - values[right]) / (levels[right] - levels[right - 1])
         return min(float(slope), limit)
 
+    def _dividing(self, level: float, levels: Vector, excess: Vector) -> float | None:
+        """A λ between two solved ones whose points enclose the level, if there are such.
+
+        Widths fall with the square of the spacing, which tells how many parts that stretch needs.
+        An odd number is split off centre, since to bisect three parts would make four.
+        """
+        for (low, right), (high, left) in pairwise(sorted(self.path.found.items())):
+            if left.inner < level < right.inner:
+                slope = (left.outer - right.outer) / (right.inner - left.inner)
+                worst = excess[(left.inner <= levels) & (levels <= right.inner)].max()
+                if low < slope < high and ROUGH_SOLVE < worst < math.inf:
+                    parts = math.ceil(math.sqrt((worst - ROUGH_SOLVE) / (BARELY - ROUGH_SOLVE)))
+                    return slope * math.pow(low / slope, parts % 2 / max(parts, 3))
+        return None
+
     def _solve(
         self, multiplier: float, accuracy: float, size: float = 0.0, strict: bool = False
     ) -> bool:
         """Add the evidence from one λ. True if line and point come reasonably close."""
-
+        scouting = self._dear and not self._tried  # The first λ may turn out to be of no use.
         self._tried.append(multiplier)
         clock, size = self.path.clock, size if size < math.inf else 0.0
 
         def tolerance(best: Point) -> float:
-            # The second part counts where φ is 0.
             rise = multiplier * max(best.inner - self.base, 0)
+            if scouting and best.inner > self.base + CORE[1] * self.unit:
+                return 0.02 * rise
+            # The second part counts where φ is 0.
             return accuracy * (size if strict else max(abs(best.outer), size)) + 1e-9 * rise
 
         # One hard λ must leave work for the others.
-        began = clock.work
-        allowance, clock.allowance = clock.allowance, clock.work + clock.left / 3
+        began, allowance, left = clock.work, clock.allowance, clock.left
+        clock.allow(LONGEST / (1 + self.failures), self.path.lagrangian.cost)
+        clock.allowance = min(clock.allowance, began + left / 3)
         evidence = self.path.solve(multiplier, tolerance)
         clock.allowance, self._work = allowance, max(self._work, clock.work - began)
         _, inner, outer = evidence.best

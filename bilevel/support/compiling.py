@@ -18,6 +18,11 @@ def in_order(function: Callable[..., Any]) -> Any:
     return _compiled(function, {"contract"})
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """For the body of a compiled loop, where a call would count references to each array."""
+    return njit(inline="always")(function)
+
+
 def _compiled(function: Callable[..., Any], fastmath: set[str]) -> Any:
     try:
         return njit(cache=True, fastmath=fastmath)(function)

@@ -50,7 +50,7 @@ class Atom:
     attained = True  # Whether, if it reaches towards its floor along a ray, it gets there.
     net: Net | None = None  # If it is one.
     kinks: Kinks | None = None
-    group = 0  # If h is the sum of the lengths of the columns of z, reshaped to so many rows.
+    paired = False  # Whether h is the sum of the lengths of the pairs (z[i], z[n + i]).
 
     @property
     def has_dual_prox(self) -> bool:

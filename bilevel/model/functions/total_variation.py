@@ -62,7 +62,7 @@ class TotalVariation(Objective):
 class _Lengths(Atom):
     """The sum of the lengths of the pairs (z[i], z[n + i]). Its dual points are unit discs."""
 
-    has_dual, group = True, 2
+    has_dual = paired = True
 
     def slope(self, z: Vector) -> Vector:
         lengths = _lengths(z)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bilevel.support.arrays import Vector, frozen
-from bilevel.support.compiling import in_order, prefetch
+from bilevel.support.compiling import in_order, inlined, prefetch
 
 AHEAD = 512  # Entries. Memory delivers these while the loop waits for scattered ones of x.
 SHORT = 2**16
@@ -35,7 +35,7 @@ def checked(x: Vector, width: int) -> Vector:
     return np.require(x, np.float64, ["C", "W"])
 
 
-@in_order
+@inlined
 def row_product(columns: Any, entries: Any, k: Any, stop: Any, x: Any) -> float:
     """Of the entries from k to stop. Four sums at a time, so that none waits for another."""
     one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)

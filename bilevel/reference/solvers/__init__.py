@@ -4,7 +4,6 @@ import math
 
 from bilevel.reference.lagrangian import Lagrangian
 from bilevel.reference.solvers.base import HANDICAP, Solver
-from bilevel.reference.solvers.conic import Conic
 from bilevel.reference.solvers.coordinate import CoordinateAscent
 from bilevel.reference.solvers.gradient import ProximalGradient
 from bilevel.reference.solvers.interior import InteriorPoint
@@ -15,15 +14,7 @@ from bilevel.reference.solvers.subspace import Subspace
 __all__ = ["HANDICAP", "Solver", "led_by", "solvers_for"]
 
 HEAD_START = 400
-KINDS = [
-    Subspace,
-    Factorisation,
-    CoordinateAscent,
-    ProximalGradient,
-    PrimalDual,
-    InteriorPoint,
-    Conic,
-]
+KINDS = [Subspace, Factorisation, CoordinateAscent, ProximalGradient, PrimalDual, InteriorPoint]
 
 
 def solvers_for(lagrangian: Lagrangian) -> list[Solver]:

@@ -11,12 +11,14 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from scipy.linalg import blas
 
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Explicit
 from bilevel.model.operators.spectrum import ritz_values
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.solvers.base import Solver
+from bilevel.reference.solvers.presolve import Presolved
 from bilevel.support.arrays import Vector, dot, norm
 
 LOOK = 10  # Iterations between looks at whether to restart.
@@ -28,7 +30,8 @@ class PrimalDual(Solver):
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
-        self.pieces, self.cost = lagrangian.general, 1.3 * lagrangian.cost
+        self.presolved = Presolved(lagrangian, lagrangian.general)
+        self.pieces, self.cost = self.presolved.pieces, 1.3 * lagrangian.cost
         self.dual = [i for i, piece in enumerate(self.pieces) if piece.atom.has_dual]
         self.smooth = [i for i in range(len(self.pieces)) if i not in self.dual]
         self.sigmas: dict[int, float] = {}
@@ -52,9 +55,7 @@ class PrimalDual(Solver):
             anchor, first, last = state, math.inf, math.inf
             for k in count(1):
                 new = step(state)
-                duals: list[Vector | None] = [None] * len(self.pieces)
-                for i, u in zip(self.dual, new[1:], strict=True):
-                    duals[i] = u
+                duals = self.presolved.whole(dict(zip(self.dual, new[1:], strict=True)))
                 yield Guess(new[0], duals, self.cost)
                 if k == 1 or k % LOOK == 0:
                     residual = math.hypot(*step.distances(state, new))
@@ -67,12 +68,8 @@ class PrimalDual(Solver):
                         break
                     last = residual
                 keep = k / (k + 1)
-                state = [
-                    keep * reflection * after
-                    + keep * (1 - reflection) * before
-                    + (1 - keep) * origin
-                    for origin, before, after in zip(anchor, state, new, strict=True)
-                ]
+                shares = keep * reflection, keep * (1 - reflection), 1 - keep
+                state = [_mixed(shares, each) for each in zip(new, state, anchor, strict=True)]
             self._balance(weights, anchor, new)
             state, total = new, total + k
 
@@ -88,7 +85,9 @@ class PrimalDual(Solver):
 
     def _first_dual(self, i: int, warm: Guess) -> Vector:
         piece, u = self.pieces[i], warm.duals[i] if warm.duals else None
-        return piece.atom.slope(piece.image(warm.x)) if u is None else piece.atom.admissible(u)
+        if u is None:
+            return piece.atom.slope(piece.image(warm.x))
+        return piece.atom.admissible(self.presolved.live(i, u))
 
     def _first_sigma(self, i: int, weight: float, x: Vector, u: Vector) -> float:
         rows, columns = self.scalings[i]
@@ -108,7 +107,7 @@ class _Step:
     def __init__(self, solver: PrimalDual, multiplier: float, x: Vector) -> None:
         lagrangian, pieces = solver.lagrangian, solver.pieces
         weights, self.domain = lagrangian.weights(multiplier), lagrangian.domain
-        self.net, self.opaque = lagrangian.net(multiplier), lagrangian.opaque
+        self.net, self.opaque = solver.presolved.net(multiplier), lagrangian.opaque
         self.smooth = [(pieces[i], weights[i]) for i in solver.smooth]
         self.dual = [
             (pieces[i], weights[i], solver.sigmas[i] / weights[i] * solver.scalings[i][0])
@@ -134,6 +133,14 @@ class _Step:
     def distances(self, old: list[Vector], new: list[Vector]) -> list[float]:
         steps = [self.step, *(step / weight for _, weight, step in self.dual)]
         return [norm((b - a) / np.sqrt(s)) for a, b, s in zip(old, new, steps, strict=True)]
+
+
+def _mixed(shares: tuple[float, ...], vectors: tuple[Vector, ...]) -> Vector:
+    """Σ share·vector, without a temporary for each term."""
+    total = shares[0] * vectors[0]
+    for share, vector in zip(shares[1:], vectors[1:], strict=True):
+        total = blas.daxpy(vector, total, a=share)
+    return total
 
 
 def _scaling(piece: Piece, lagrangian: Lagrangian) -> tuple[Any, Any]:

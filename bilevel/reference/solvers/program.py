@@ -1,14 +1,24 @@
 """φ + λη on a domain, in the form that the interior-point method works on."""
 
 import math
-from itertools import accumulate, pairwise
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from bilevel.reference.hessian import Hessian, Solve, times
-from bilevel.reference.lagrangian import Duals, Lagrangian
+from bilevel.model.duality import Kinks, Piece
+from bilevel.model.operators import Operator, Sparse
+from bilevel.reference.hessian import Hessian, times
+from bilevel.reference.solvers.cones import Orthant, WithDiscs
+from bilevel.reference.solvers.presolve import Presolved
 from bilevel.support.arrays import Vector, dot, norm
+
+Response = Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+
+def kinks(piece: Piece) -> Kinks | None:
+    """The u of a pair has no limits but its disc."""
+    return Kinks(-math.inf, math.inf, 0.0) if piece.atom.paired else piece.atom.kinks
 
 
 class Program:
@@ -16,16 +26,18 @@ class Program:
 
     First come the rows of the pieces with kinks. All others are entries of x: of the ℓ1 term, of
     the bounds (whose u has one sign, and no limit), and of the ℓ1 ball (whose limits are ± its
-    price). Each finite limit of a u is a *side*. At most one more constraint couples all of x.
+    price). Each finite limit of a u is a *side*. Two rows may instead be a pair, whose u lies in
+    the unit disc: that is three sides, with the slacks (1, −u). At most one more constraint couples
+    all of x.
     """
 
-    def __init__(self, lagrangian: Lagrangian, hessian: Hessian, multiplier: float) -> None:
+    def __init__(self, presolved: Presolved, hessian: Hessian, multiplier: float) -> None:
+        lagrangian = presolved.lagrangian
         assert lagrangian.outline is not None
         self.outline, self.size = lagrangian.outline, lagrangian.size
-        self.hessian, self.multiplier, self.net = hessian, multiplier, lagrangian.net(multiplier)
-        self.terms = list(zip(hessian.pieces, lagrangian.weights(multiplier), strict=True))
-        self.smooth = [(piece, weight) for piece, weight in self.terms if not piece.atom.kinks]
-        self.kinked = [piece for piece, _ in self.terms if piece.atom.kinks]
+        self.hessian, self.multiplier, self.net = hessian, multiplier, presolved.net(multiplier)
+        self.terms = list(zip(presolved.pieces, lagrangian.weights(multiplier), strict=True))
+        self.smooth = [(piece, weight) for piece, weight in self.terms if not kinks(piece)]
         lower, upper, coupling, _ = self.outline
         every, zero = np.arange(self.size), np.zeros(self.size)
         # Their columns and offsets, and then low, high, softness and weight.
@@ -37,23 +49,35 @@ class Program:
         ]
         self.columns = np.concatenate([columns for columns, *_ in entries])
         self.offsets = np.concatenate([offset[columns] for columns, offset, *_ in entries])
-        groups = [(p.rows(self.size), *p.atom.kinks, w) for p, w in self.terms if p.atom.kinks]
+        groups = [(p.rows(self.size), *k, w) for p, w in self.terms if (k := kinks(p))]
         groups += [(len(columns), *rest) for columns, _, *rest in entries]
         self.low, self.high, self.softness, self.weights = (
             np.concatenate([np.broadcast_to(1.0 * group[k], group[0]) for group in groups])
             for k in range(1, 5)
         )
-        edges = [0, *accumulate(piece.rows(self.size) for piece in self.kinked)]
-        self.slices, self.mapped = [slice(*pair) for pair in pairwise(edges)], edges[-1]
-        self.tied_rows = np.arange(len(self.low) - len(entries[-1][0]), len(self.low))
+        self.slices, self.mapped = {}, 0  # The rows of each piece with kinks, and their number.
+        for i, (piece, _) in enumerate(self.terms):
+            if kinks(piece):
+                self.slices[i] = slice(self.mapped, self.mapped + piece.rows(self.size))
+                self.mapped += piece.rows(self.size)
         tops, bottoms = np.flatnonzero(self.high < np.inf), np.flatnonzero(self.low > -np.inf)
-        self.row, self.sides = np.concatenate([tops, bottoms]), len(tops) + len(bottoms)
-        self.sign = np.repeat([1.0, -1.0], [len(tops), len(bottoms)])
-        self.tied = self.row >= len(self.low) - len(self.tied_rows)
+        paired = (rows for i, rows in self.slices.items() if self.terms[i][0].atom.paired)
+        pairs = [np.r_[rows].reshape(2, -1) for rows in paired]
+        self.pairs = np.hstack([np.empty((2, 0), dtype=np.intp), *pairs])
+        self.discs = discs = self.pairs.shape[1]
+        self.row = np.concatenate([self.pairs[0], *self.pairs, tops, bottoms])
+        self.sides = len(self.row)
+        self.sign = np.repeat([0.0, 1.0, -1.0], [discs, 2 * discs + len(tops), len(bottoms)])
+        self.tied = self.row >= len(self.low) - len(entries[-1][0])
         self.coupled = coupling is not None
         self.shares = np.append(self.weights[self.row], [1.0] * (coupling in ("l1", "l2")))
+        # On the central path slack∘mult is a multiple of this.
+        self.centre = 1 / self.shares
+        self.centre[discs : 3 * discs] = 0.0
         # Where Newton's model is not exact, the path has to be followed more closely.
         self.curved = not all(piece.atom.quadratic for piece, _ in self.smooth)
+        soft = self.smooth or self.net.l2 or self.softness.any()
+        self.linear = not (soft or self.coupled)  # Then primal and dual steps may differ.
         self.caution = 0.1 if self.curved or coupling == "l2" else 0.0
 
     def smooth_value(self, x: Vector) -> float:
@@ -64,16 +88,13 @@ class Program:
         parts = (w * piece.backward(piece.atom.slope(piece.image(x))) for piece, w in self.smooth)
         return sum(parts, self.net.slope + self.net.l2 * x)
 
-    def forward(self, x: Vector) -> Vector:
-        return np.concatenate([*(piece.forward(x) for piece in self.kinked), x[self.columns]])
-
     def images(self, x: Vector) -> Vector:
         entries = x[self.columns] - self.offsets
-        return np.concatenate([*(piece.image(x) for piece in self.kinked), entries])
+        return np.concatenate([*(self.terms[i][0].image(x) for i in self.slices), entries])
 
     def backward(self, u: Vector) -> Vector:
-        parts = (p.backward(u[rows]) for p, rows in zip(self.kinked, self.slices, strict=True))
-        return sum(parts, self._gather(u))
+        parts = (self.terms[i][0].backward(u[rows]) for i, rows in self.slices.items())
+        return sum(parts, self._gather(u[self.mapped :]))
 
     def by_row(self, sides: Vector) -> Vector:
         return np.bincount(self.row, sides, len(self.low)).astype(np.float64)
@@ -81,21 +102,40 @@ class Program:
     def gap(self, slack: Vector, mult: Vector) -> float:
         return float(slack @ (mult * self.shares))
 
-    def duals(self, u: Vector) -> Duals:
-        rows = iter(self.slices)
-        return [u[next(rows)] if piece.atom.kinks else None for piece, _ in self.terms]
+    def cones(self, slack: Vector, mult: Vector) -> Orthant:
+        return WithDiscs(slack, mult, self.discs) if self.discs else Orthant(slack, mult)
 
-    def inverse(self, x: Vector, stiffness: Vector, shift: float) -> Solve:
-        """Of the smooth Hessian, plus the rows' stiffness, plus a multiple of the identity."""
-        rows, curvatures = iter(self.slices), []
-        for piece, weight in self.terms:
-            own = (
-                stiffness[next(rows)] if piece.atom.kinks else piece.atom.curvature(piece.image(x))
-            )
+    def response(self, x: Vector, cones: Orthant, shift: float) -> Response:
+        """From a force and each row's shortfall to the changes of x and u that answer them.
+
+        With slacks and multipliers eliminated, Δu = stiffness·(Δz + shortfall). The force is met by
+        the rows, the smooth Hessian, and `shift` times the identity.
+        """
+        give = self.softness + self.by_row(cones.diagonal[: self.sides])
+        curvatures, discs = [], 0
+        for i, (piece, weight) in enumerate(self.terms):
+            own: Vector | Operator | None
+            if piece.atom.paired:
+                assert isinstance(cones, WithDiscs)
+                first, discs = discs, discs + piece.rows(self.size) // 2
+                own = Sparse(cones.stiffness(slice(first, discs)))
+            elif i in self.slices:
+                own = 1 / give[self.slices[i]]
+            else:
+                own = piece.atom.curvature(piece.image(x))
             assert own is not None
             curvatures.append((weight, own))
-        diagonal = self._gather(self.weights * stiffness) + self.net.l2 + shift
-        return self.hessian.inverse(curvatures, diagonal)
+        stiffness = 1 / give[self.mapped :]
+        weighted = self.weights[self.mapped :] * stiffness
+        solve = self.hessian.inverse(curvatures, self._gather(weighted) + self.net.l2 + shift)
+
+        def respond(force: Vector, shortfall: Vector) -> tuple[Vector, Vector]:
+            shifts = {i: shortfall[rows] for i, rows in self.slices.items()}
+            dx, du = solve(force - self._gather(weighted * shortfall[self.mapped :]), shifts)
+            entries = stiffness * (dx[self.columns] + shortfall[self.mapped :])
+            return dx, np.concatenate([*(du[i] for i in shifts), entries])
+
+        return respond
 
     def coupling(self, x: Vector, mult: Vector) -> tuple[float, Vector, float]:
         """The value of that constraint, and its gradient and curvature in x."""
@@ -137,9 +177,14 @@ class Program:
         limits = np.where(self.sign > 0, self.high[self.row], -self.low[self.row])
         slack = limits - self.sign * u[self.row] + push * self.tied
         room = np.full(len(z), length)
-        for rows in self.slices:
+        for rows in self.slices.values():
             room[rows] = np.abs(z[rows]).mean() or length
         mult = np.maximum(self.sign * z[self.row], 0.0) + room[self.row]
+        if discs := self.discs:  # As far from their rims as the other sides are, on average.
+            mean = (slack * mult * self.weights[self.row])[3 * discs :].sum() / self.sides
+            rooms = np.maximum(room[self.pairs[0]], mean / self.weights[self.pairs[0]])
+            slack[: 3 * discs] = np.repeat([1.0, 0.0, 0.0], discs)
+            mult[: 3 * discs] = np.append(np.hypot(*z[self.pairs]) + rooms, z[self.pairs])
         if coupling in ("l1", "l2"):
             price = push * (1 if coupling == "l1" else math.sqrt(self.size) / size)
             slack, mult = np.append(slack, -self.coupling(x, mult)[0]), np.append(mult, price)
@@ -164,5 +209,5 @@ class Program:
             total += weight * dot(z, times(curvature, z))
         return total
 
-    def _gather(self, rows: Vector) -> Vector:
-        return np.bincount(self.columns, rows[self.mapped :], self.size).astype(np.float64)
+    def _gather(self, entries: Vector) -> Vector:
+        return np.bincount(self.columns, entries, self.size).astype(np.float64)
