@@ -1,3 +1,4 @@
+import atexit
 import json
 import os
 import shutil
@@ -44,10 +45,34 @@ ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS
 
 @cache
 def _warm_python():
-    """It ends with the tests, when its input closes."""
     command = [sys.executable, Path(__file__).with_name("warm_python.py")]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    return subprocess.Popen(command, env=ENVIRONMENT, text=True, **pipes)
+    server = subprocess.Popen(command, env=ENVIRONMENT, text=True, **pipes)
+    atexit.register(server.communicate)  # It ends when its input closes.
+    return server
+
+
+class Process:
+    """`python -m` with these words, in a session of its own. All that it prints goes to the log."""
+
+    def __init__(self, folder, project, log, *words):
+        self._log, self.returncode, self.said = log, None, ""
+        self.pid = self._ask("start", *map(str, [folder, project, log, *words]))
+
+    def poll(self, flags=os.WNOHANG):
+        if self.returncode is None:
+            self.returncode = self._ask("status", self.pid, flags)
+            self.said = "" if self.returncode is None else self._log.read_text(encoding="utf-8")
+        return self.returncode
+
+    def wait(self):
+        return self.poll(0)
+
+    @staticmethod
+    def _ask(*request):
+        server = _warm_python()
+        print(json.dumps(request), file=server.stdin, flush=True)
+        return json.loads(server.stdout.readline())
 
 
 class Project:
@@ -55,21 +80,22 @@ class Project:
 
     def __init__(self, path):
         self.path = path
-        self.environment = ENVIRONMENT | {"PYTHONPATH": str(path)}
 
-    def command(self, *arguments, config="tiny.yaml"):
-        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", config]
+    def python(self, *words, folder=None, log="python.log"):
+        """Start a module with this copy on the path."""
+        folder = folder or self.path
+        return Process(folder, self.path, folder / log, *words)
 
     @contextmanager
     def stalled(self, *arguments):
         """A running workflow, one of whose jobs has reached a `stall`. It goes on at the end."""
         (self.path / "flag").touch()
-        options = {"cwd": self.path, "env": self.environment, "start_new_session": True}
-        with (self.path / "stalled.log").open("w") as log:
-            process = subprocess.Popen(self.command(*arguments), stderr=log, **options)
+        process = self.python(
+            "snakemake", *arguments, "--configfile", "tiny.yaml", log="stalled.log"
+        )
         try:
             while not (self.path / "started").exists():
-                assert process.poll() is None, (self.path / "stalled.log").read_text()
+                assert process.poll() is None, process.said
                 time.sleep(0.02)
             yield process
         finally:
@@ -88,14 +114,9 @@ class Project:
         return {path: path.stat().st_mtime_ns for path in (self.path / "results").rglob("*")}
 
     def snakemake(self, *arguments, check=True, config="tiny.yaml"):
-        """All that it prints is returned as `stderr`."""
-        log, python = self.path / "snakemake.log", _warm_python()
-        request = str(self.path), [*arguments, "--configfile", config], str(log)
-        print(json.dumps(request), file=python.stdin, flush=True)
-        status = int(python.stdout.readline())
-        done = subprocess.CompletedProcess(request, status, stderr=log.read_text(encoding="utf-8"))
-        assert not (check and done.returncode), done.stderr
-        return done
+        process = self.python("snakemake", *arguments, "--configfile", config)
+        assert not (process.wait() and check), process.said
+        return process
 
     def rebuilt(self, *targets):
         """Run the workflow, and name the problems, references and runs that it wrote."""

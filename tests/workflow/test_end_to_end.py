@@ -34,7 +34,7 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
     write(fresh, "odd", "yield problem.start", LABEL)
     fresh.configure(lambda config: config["inverse"].update(problems=["baart-ball"]))
     fresh.configure(lambda config: config.update(patience=4))
-    summary = fresh.snakemake("all").stderr.rpartition("run(s) failed:")[2]
+    summary = fresh.snakemake("all").said.rpartition("run(s) failed:")[2]
 
     results = fresh.path / "results"
     report = (results / "report.html").read_text(encoding="utf-8")
@@ -64,7 +64,7 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
         done = subprocess.run(command, cwd=results / "tables", capture_output=True)
         assert done.returncode == 0, done.stdout.decode()
 
-    again = fresh.snakemake("all").stderr
+    again = fresh.snakemake("all").said
     assert "Nothing to be done" in again
     assert again.rpartition("run(s) failed:")[2].splitlines()[:9] == summary.splitlines()[:9]
 
@@ -93,8 +93,8 @@ def test_a_slip_in_the_config_stops_the_workflow_before_any_work(fresh, change, 
     fresh.configure(lambda config: config["inverse"].update(change))
     done = fresh.snakemake("all", check=False)
     assert done.returncode
-    assert message in done.stderr
-    assert "Traceback" not in done.stderr
+    assert message in done.said
+    assert "Traceback" not in done.said
     assert not (fresh.path / "results").exists()
 
 

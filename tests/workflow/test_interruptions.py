@@ -54,8 +54,8 @@ def test_neither_a_dry_run_nor_a_second_workflow_disturbs_a_running_one(built):
         second = built.snakemake(TABLE, check=False, config="other.yaml")
         assert built.files() == before
     assert second.returncode
-    assert "another workflow is running in results" in second.stderr
-    assert "Traceback" not in second.stderr
+    assert "another workflow is running in results" in second.said
+    assert "Traceback" not in second.said
     assert first.returncode == 0
     assert set(pd.read_csv(built.path / TABLE)["iterations"]) == {30}
 
@@ -63,10 +63,10 @@ def test_neither_a_dry_run_nor_a_second_workflow_disturbs_a_running_one(built):
 def test_a_baseline_that_is_edited_while_it_runs_gives_no_old_numbers(built):
     before, path = pd.read_csv(built.path / TABLE), built.path / BASELINE[0]
     built.stall(*BASELINE)
-    with built.stalled(TABLE):
+    with built.stalled(TABLE) as process:
         path.write_text(path.read_text().replace("Positive = 0.1", "Positive = 0.7"))
         built.snakemake(TABLE, "--dry-run")
-    assert "big_sam.py changed while the workflow ran" in (built.path / "stalled.log").read_text()
+    assert "big_sam.py changed while the workflow ran" in process.said
     assert not (built.path / TABLE).exists()
     built.snakemake(TABLE)
     runs = (built.path / "results/runs").rglob("big_sam.parquet")

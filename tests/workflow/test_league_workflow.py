@@ -20,7 +20,7 @@ def test_the_league(fresh):
         "@method(needs=[Need('20 variables', lambda p: p.dimension == 20)])\n"
         "def picky(problem):\n    raise RuntimeError('no')\n    yield\n"
     )
-    assert "picky on well-scaled: failed" in fresh.snakemake("league").stderr
+    assert "picky on well-scaled: failed" in fresh.snakemake("league").said
     league = fresh.path / "results/league"
 
     board = pd.read_csv(league / "leaderboard.csv")
@@ -81,7 +81,7 @@ def test_the_large_league_stops_early_varies_draws_and_times_outsiders(fresh):
     assert outsiders["cvxpy_outcome"][0].endswith(" solved")
     assert (outsiders.filter(like="_seconds") > 0).all(axis=None)
 
-    planned = fresh.snakemake("league", "league_large", "--dry-run").stderr
+    planned = fresh.snakemake("league", "league_large", "--dry-run").said
     small, large = (
         set(re.findall(rf"results/{league}/(\w+\.(?:pdf|csv|html))", planned))
         for league in ("league", "league_large")

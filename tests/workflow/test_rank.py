@@ -4,9 +4,8 @@ import json
 import os
 import shutil
 import signal
-import subprocess
-import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -33,20 +32,12 @@ def rank(project, tmp_path):
     (tmp_path / "baselines").mkdir()
     (tmp_path / "baselines/twin.py").write_text(text.replace('"BiG-SAM"', repr(LABEL)))
 
-    def start(*arguments):
-        return subprocess.Popen(
-            [sys.executable, "-m", "bilevel", "rank", *arguments],
-            **{"cwd": tmp_path, "env": project.environment, "start_new_session": True},
-            **{"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True},
-        )
-
-    return start
+    return partial(project.python, "bilevel", "rank", folder=tmp_path)
 
 
 def ended(process, status=0):
-    said = process.communicate()[0]
-    assert process.returncode == status, said
-    return said
+    assert process.wait() == status, process.said
+    return process.said
 
 
 def test_publishing_keeps_scores_and_references_but_no_path(project):
@@ -68,7 +59,7 @@ def test_a_twin_ties_with_its_original_even_if_killed_on_the_way(rank, project, 
     runs = tmp_path / "results/rank/_runs"
     process = rank("twin", "--cores", "1")
     while not (done := list(runs.glob("records/play/*/*.json"))):
-        assert process.poll() is None, process.communicate()
+        assert process.poll() is None, process.said
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
     ended(process, -signal.SIGKILL)

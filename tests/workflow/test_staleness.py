@@ -30,7 +30,7 @@ def test_other_dates_or_losing_snakemakes_records_reruns_nothing(built):
     for name in "baselines/big_sam.py", "bilevel/running/driver.py", "data/mine.csv", "tiny.yaml":
         (built.path / name).touch()
     shutil.rmtree(built.path / ".snakemake")
-    assert "Nothing to be done" in built.snakemake(TABLE).stderr
+    assert "Nothing to be done" in built.snakemake(TABLE).said
 
 
 def test_editing_a_baseline_reruns_that_baseline(built):
@@ -159,7 +159,7 @@ def test_no_table_is_left_standing_on_replaced_or_failed_work(built):
     before = (built.path / TABLE).read_text()
     built.append("data/mine.csv", "1,2\n")
     done = built.snakemake("results/problems/mine.npz", check=False)
-    assert "incomplete" in done.stderr
+    assert "incomplete" in done.said
     assert not (built.path / TABLE).exists()
     assert (built.path / "results/outdated/tables/inverse_problems.csv").read_text() == before
 

@@ -47,7 +47,8 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
     converged = False
     for case in cases():
         try:
-            finding = isolated(partial(_judge, name, case), patience)
+            with threadpool_limits(1):  # Or each fork would start its threads anew.
+                finding = isolated(partial(_judge, name, case), patience)
         except (Crashed, Hung) as error:
             yield Finding(case.name, False, f"it did not run: {error}")
             return
@@ -60,7 +61,6 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
 
 
 def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
-    threadpool_limits(1)  # For the rest of this process.
     method = find_method(name)
 
     def run(iterations: int) -> Result:
