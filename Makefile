@@ -19,7 +19,7 @@ quick: $(READY)
 	$(BIN)/snakemake all --configfile config/quick.yaml
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 test-installed: $(READY)
 	$(BIN)/pytest -m installed

@@ -1,8 +1,14 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_limits
+
+
+def pytest_collection_finish():
+    """Or the collector would walk all that is imported, again and again and in every fork."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -1,9 +1,11 @@
 """Lines under, and points over, the least φ with η at most a given level."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -33,11 +35,11 @@ class Frontier:
 
     def joined(self, lines: Iterable[Pair] = (), points: Iterable[Pair] = ()) -> "Frontier":
         """With more evidence, and without whatever the rest implies."""
-        flipped = _lower_hull((multiplier, -value) for multiplier, value in (*self.lines, *lines))
-        hull = _lower_hull((*self.points, *points))
-        lowest = min(range(len(hull)), key=lambda index: hull[index][1], default=0)
-        kept = tuple((multiplier, -value) for multiplier, value in flipped)
-        return Frontier(kept, tuple(hull[: lowest + 1]), self.ceiling)
+        flipped = _lower_hull(_flipped(self.lines), _flipped(lines))
+        hull = _lower_hull(list(self.points), points)
+        while len(hull) > 1 and hull[-1][1] >= hull[-2][1]:  # Φ never rises.
+            hull.pop()
+        return Frontier(tuple(_flipped(flipped)), tuple(hull), self.ceiling)
 
     @np.errstate(over="ignore")  # At a huge level a steep line is at -inf.
     def lower(self, levels: Vector) -> Vector:
@@ -78,19 +80,39 @@ class Frontier:
 
 
 def _columns(pairs: tuple[Pair, ...]) -> Matrix:
-    return np.array(pairs, dtype=np.float64).reshape(-1, 2).T
+    return np.fromiter(chain.from_iterable(pairs), np.float64).reshape(-1, 2).T
 
 
-def _lower_hull(pairs: Iterable[Pair]) -> list[Pair]:
-    """The vertices of the convex hull that are seen from below, from left to right."""
-    hull: list[Pair] = []
-    for x, y in sorted(pair for pair in pairs if all(map(math.isfinite, pair))):
-        if hull and x == hull[-1][0]:
-            continue
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
-            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append((float(x), float(y)))
+def _flipped(pairs: Iterable[Pair]) -> list[Pair]:
+    return [(x, -y) for x, y in pairs]
+
+
+def _lower_hull(known: list[Pair], pairs: Iterable[Pair]) -> list[Pair]:
+    """The vertices of the convex hull that are seen from below, from left to right.
+
+    `known` is such a hull already, and is walked only where the new pairs may change it.
+    """
+    new = sorted((float(x), float(y)) for x, y in pairs if math.isfinite(x) and math.isfinite(y))
+    if not new:
+        return known
+    first, last = bisect(known, new[0]), bisect(known, new[-1])
+    hull = known[:first]
+    for pair in sorted(known[first:last] + new):
+        _extend(hull, pair)
+    for index in range(last, len(known)):
+        if index >= last + 2 and hull[-2:] == known[index - 2 : index]:
+            return hull + known[index:]
+        _extend(hull, known[index])
     return hull
+
+
+def _extend(hull: list[Pair], pair: Pair) -> None:
+    x, y = pair
+    if hull and x == hull[-1][0]:
+        return
+    while len(hull) > 1:
+        (x0, y0), (x1, y1) = hull[-2:]
+        if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+            break
+        hull.pop()
+    hull.append(pair)

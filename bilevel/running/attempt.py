@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from bilevel.model.problem import Problem
 from bilevel.running import environment
 from bilevel.running.driver import Goal, Progress, budget_of, drive
@@ -14,6 +12,7 @@ from bilevel.running.registry import find_method, sources
 from bilevel.running.result import Status
 from bilevel.running.runs import Run
 from bilevel.support.errors import NotApplicable
+from bilevel.support.threads import pools
 from bilevel.toolkit.description import Method
 
 REASONS = {
@@ -33,7 +32,7 @@ def attempt(
     **metadata: Any,
 ) -> Run:
     """With one BLAS thread, in a process of its own. `metadata` is stored with the run."""
-    with threadpool_limits(1):
+    with pools().limit(limits=1):
         metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
         metadata |= environment.describe()
         problem.prepare()  # Here, so that its time is not mistaken for a hang.
@@ -49,7 +48,7 @@ def attempt(
 def _apart(
     problem: Problem, metadata: dict[str, Any], goal: Goal | None, heartbeat: Heartbeat
 ) -> Run:
-    with threadpool_limits(1):
+    with pools().limit(limits=1):
         return run_of(problem, find_method(metadata["method"]), metadata, heartbeat, goal)
 
 

@@ -7,14 +7,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from bilevel.support.threads import pools
+
 PACKAGES = ("bilevel", "numpy", "scipy", "numba", "scikit-learn", "pyarrow")
 
 
 def describe() -> dict[str, Any]:
     """No host name and no path: results get published."""
-    from threadpoolctl import threadpool_info
-
-    blas = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    blas = pools().select(user_api="blas").info()
     return {
         "versions": {"python": platform.python_version(), **_versions()},
         "machine": {

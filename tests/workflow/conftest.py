@@ -8,9 +8,12 @@ import time
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
+
+from bilevel.cli import main, reproducing
 
 ROOT = Path(__file__).parents[2]
 KEPT = ("big_sam.py", "mng.py")  # Few baselines, so few jobs.
@@ -183,3 +186,23 @@ def built(_built_once, tmp_path):
     """With the table of inverse problems made, and then moved, as a user's folder may be."""
     shutil.copytree(_built_once.path, tmp_path / "a project")
     return Project(tmp_path / "a project")
+
+
+@pytest.fixture
+def warm_reproduce(tmp_path, monkeypatch):
+    """`bilevel reproduce` in a new folder, with a warm Snakemake. Returns all that it prints."""
+    started = []
+
+    def run(command):
+        assert command[:2] == [sys.executable, "-m"]
+        started.append(Process(tmp_path, ROOT, tmp_path / "python.log", *command[2:]))
+        started[-1].wait()
+        return started[-1]
+
+    def reproduce(*words):
+        assert main(["reproduce", *words]) == 0, started[-1].said
+        return started[-1].said
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(reproducing, "subprocess", SimpleNamespace(run=run))
+    return reproduce

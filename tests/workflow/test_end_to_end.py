@@ -10,7 +10,6 @@ import pytest
 import yaml
 
 from bilevel import load_run
-from bilevel.cli import main
 
 TABLE = "results/tables/inverse_problems.csv"
 LABEL = r"_<b>$x^{$ & 50%</b>"
@@ -144,11 +143,10 @@ def test_jobs_are_submitted_through_a_cluster_executor(fresh):
     [
         ["-n", "--configfile", "tiny.yaml", "--", "league"],
         ["--quick", "-n", "--", "league"],
-        ["--", "league", "-n"],
+        ["--", "league", "-n", "--configfile", "tiny.yaml"],
     ],
 )
-def test_reproduce_passes_a_double_dash_on(tmp_path, words, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
+def test_reproduce_passes_a_double_dash_on(tmp_path, words, warm_reproduce):
     (tmp_path / "tiny.yaml").write_text("league: {classes: {inverse: [], smooth: [], sparse: []}}")
-    assert main(["reproduce", "--quiet", "rules", "--cores", "1", *words]) == 0
-    assert re.search(r"^play +\d+$", "".join(capfd.readouterr()), re.MULTILINE)
+    said = warm_reproduce("--quiet", "rules", "--cores", "1", *words)
+    assert re.search(r"^play +\d+$", said, re.MULTILINE)

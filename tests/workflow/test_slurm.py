@@ -76,11 +76,11 @@ def reproduce(folder, *arguments):
 
 
 @pytest.mark.parametrize("target", ["all", "league"])
-def test_at_most_sixty_submissions(target, tmp_path):
+def test_at_most_sixty_submissions(target, tmp_path, warm_reproduce):
     submit = "echo {threads} {resources.mem_mb} {resources.runtime} >> submitted; echo"
     cluster = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit
     at_once = "--immediate-submit", "--notemp", "--max-jobs-per-timespan", "1000/1s"
-    reproduce(tmp_path, target, "--profile", "slurm", *cluster, *at_once)
+    warm_reproduce(target, "--profile", "slurm", *cluster, *at_once)
     threads, memory, minutes = np.loadtxt(tmp_path / "submitted").T
     assert 10 < len(threads) <= 60
     assert (threads.max(), memory.max()) == (1, 1500)

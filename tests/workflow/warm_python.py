@@ -19,7 +19,7 @@ from pathlib import Path
 
 LIBRARIES = [
     *("jsonschema", "snakemake.cli", "snakemake.workflow", "scipy.sparse.linalg"),
-    *("pyarrow.parquet", "seaborn", "matplotlib.backends.backend_pdf", "sklearn.datasets"),
+    *("pyarrow.parquet", "seaborn", "matplotlib.backends.backend_pdf"),
 ]
 
 

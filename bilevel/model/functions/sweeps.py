@@ -9,11 +9,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from bilevel.model.operators.compiled_rows import SHORT, Rows, checked, row_product
 from bilevel.support.arrays import Matrix, Vector, frozen
 from bilevel.support.compiling import compiled, in_order
+from bilevel.support.threads import pools
 
 SQUARES, LOGISTIC, HINGE = range(3)
 LOSSES = {"squares": SQUARES, "logistic": LOGISTIC, "hinge": HINGE}
@@ -65,7 +65,7 @@ def net_gradient(x: Vector, l1: float, l2: float) -> Vector:
 
 @cache
 def _blas() -> list[Any]:
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+    return list(pools().select(user_api="blas").lib_controllers)
 
 
 @compiled

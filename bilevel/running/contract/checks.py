@@ -6,7 +6,6 @@ from functools import partial, wraps
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from bilevel.model.functions import LeastSquares
 from bilevel.model.problem import Problem
@@ -17,6 +16,7 @@ from bilevel.running.registry import find_method
 from bilevel.running.result import Result, Status
 from bilevel.support.arrays import Vector, norm
 from bilevel.support.errors import NotApplicable
+from bilevel.support.threads import pools
 from bilevel.toolkit.description import Method, Step
 
 SHORT = 200  # Iterations, for the clauses on good behaviour.
@@ -47,7 +47,7 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
     converged = False
     for case in cases():
         try:
-            with threadpool_limits(1):  # Or each fork would start its threads anew.
+            with pools().limit(limits=1):  # Or each fork would start its threads anew.
                 finding = isolated(partial(_judge, name, case), patience)
         except (Crashed, Hung) as error:
             yield Finding(case.name, False, f"it did not run: {error}")
