@@ -1,4 +1,6 @@
+from functools import partial
 from itertools import islice
+from unittest.mock import patch
 
 import cvxpy as cp
 import numpy as np
@@ -6,16 +8,23 @@ import pytest
 
 import bilevel
 from bilevel import Ball, Function, Hinge, LeastSquares, Problem, Quadratic, SquaredNorm, solve
-from bilevel.running.contract import check
+from bilevel.running.contract import checks
+from bilevel.running.isolation import isolated
 
 CONTROL = "inner_only"
 METHODS = bilevel.methods()
 
 
+def findings(name, heartbeat):
+    """All cases in this one process. A fork for each would take longer than most methods do."""
+    with patch.object(checks, "isolated", lambda work, patience: work(heartbeat)):
+        return list(checks.check(name))
+
+
 @pytest.mark.parametrize("name", METHODS)
 def test_every_method_that_is_found_meets_the_contract(name):
     """Its problems are rank-deficient, with known solutions and a start that is not zero."""
-    failures = [finding for finding in check(name) if finding.passed is False]
+    failures = [each for each in isolated(partial(findings, name), 30) if each.passed is False]
     if name == CONTROL:
         assert "outer level" in failures[0].explanation
     else:
