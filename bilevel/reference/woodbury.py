@@ -61,10 +61,10 @@ class Woodbury(Hessian):
     def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
         parts = (curvatures[i][0] * np.asarray(curvatures[i][1]) for i in self._rows)
         root, (rows, squares) = np.sqrt(np.concatenate([np.empty(0), *parts])), self._stacked
-        B = sparse.diags_array(diagonal, format="csr")
-        for i in self._banded:
-            B += curvatures[i][0] * self._gram(self.pieces[i], curvatures[i][1])
-        band = self._band(B, root**2 @ squares)
+        grams = [
+            curvatures[i][0] * self._gram(self.pieces[i], curvatures[i][1]) for i in self._banded
+        ]
+        band = self._band(diagonal, grams, root**2 @ squares)
         base = _band_inverse(band)
         inner = self._core_inverse(band, base, root)
 
@@ -77,7 +77,7 @@ class Woodbury(Hessian):
             for _ in range(3):  # The formula cancels where B is small.
                 dy = inner(root * (rows @ base(unmet)) + unshifted)
                 x, y = x + base(unmet - (root * dy) @ rows), y + dy
-                held = B @ x
+                held = sum((gram @ x for gram in grams), diagonal * x)
                 unmet, unshifted = force - held - (root * y) @ rows, shift + root * (rows @ x) - y
                 error = unmet @ (unmet / band[0]) + unshifted @ unshifted
                 if error <= ACCURACY**2 * (x @ held + y @ y):
@@ -87,13 +87,13 @@ class Woodbury(Hessian):
 
         return respond
 
-    def _band(self, B: Any, of_rows: Vector) -> Matrix:
+    def _band(self, diagonal: Vector, grams: list[Any], of_rows: Vector) -> Matrix:
         """B by diagonals, made definite by a trace of the whole matrix's diagonal."""
-        band, lower = (
-            np.zeros((self._width + 1, self.size), order="F"),
-            sparse.tril(B, format="coo"),
-        )
-        band[lower.row - lower.col, lower.col] = lower.data
+        band = np.zeros((self._width + 1, self.size), order="F")
+        band[0] = diagonal
+        for gram in grams:
+            i, j, entries = sparse.find(gram)
+            band[(i - j)[i >= j], j[i >= j]] += entries[i >= j]
         band[0] += 1e-14 * (band[0] + of_rows)
         band[0, band[0] <= 0] = 1.0  # A variable that nothing depends on.
         return band
