@@ -18,8 +18,9 @@ figures: $(READY)
 quick: $(READY)
 	$(BIN)/snakemake all --configfile config/quick.yaml
 
+# One more worker than cores, since the tests of the workflow spend some time waiting.
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 test-installed: $(READY)
 	$(BIN)/pytest -m installed
