@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from bilevel.model.duality import Piece
-from bilevel.model.operators import Explicit, Operator, Sparse
+from bilevel.model.operators import Dense, Explicit, Operator, Sparse
 from bilevel.support.arrays import Matrix, Vector
 
 Solve = Callable[[Vector], Vector]
@@ -80,7 +80,7 @@ class Hessian:
             if not isinstance(A, Sparse):
                 self.setup += 0.0 if isinstance(A, Explicit) else 1e-8 * math.prod(A.shape)
                 gram *= 1 if math.prod(A.shape) <= ENTRIES else math.inf
-            elif not _crowded(A):
+            elif stays_sparse(A):
                 counts = np.bincount(A.matrix.indices) if in_rows else np.diff(A.matrix.indptr)
                 pairs = float(np.square(counts, dtype=np.float64).sum())
                 gram = 5e-9 * pairs + 3e-8 * min(pairs, order**2)
@@ -123,12 +123,13 @@ def cholesky(matrix: Matrix) -> Solve:
     raise ArithmeticError("the matrix is not positive semidefinite")
 
 
-def _crowded(A: Operator) -> bool:
-    return isinstance(A, Sparse) and A.matrix.nnz > 0.1 * math.prod(A.shape)
+def stays_sparse(A: Operator | None) -> bool:
+    """A crowded matrix is quicker to multiply as a dense one."""
+    return isinstance(A, Sparse) and A.matrix.nnz <= 0.1 * math.prod(A.shape)
 
 
 def _entries(A: Any) -> Any:
-    return A.matrix if isinstance(A, Explicit) and not _crowded(A) else A.toarray()
+    return A.matrix if isinstance(A, Dense) or stays_sparse(A) else A.toarray()
 
 
 def dense(matrix: Any) -> Any:

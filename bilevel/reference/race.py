@@ -133,8 +133,8 @@ class Runner:
             gap = math.inf if last is None else evidence.examine(last)
         except InputError:
             raise
-        except (ArithmeticError, ValueError):  # One that breaks down leaves what it has proved.
-            self.retired = True
+        except (ArithmeticError, ValueError, MemoryError):
+            self.retired = True  # One that breaks down leaves what it has proved.
             return
         clock.tick(check)
         self.gap = min(self.gap, gap)

@@ -52,18 +52,17 @@ class Sweep:
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
             excess = widths(path.frontier, levels, levels, self.base, small, most) / allowed
-            wide, sparing = excess > AIM, self._dear and path.clock.work > LONG
-            if sparing:  # Then the only margin is what the doubt about η* takes.
+            wide, frugal = excess > AIM, self._dear and path.clock.work > LONG
+            if frugal:  # Then the only margin is what the doubt about η* takes.
                 low = levels - (self.base - path.lagrangian.inner.floor)
-                wide &= (
-                    widths(path.frontier, low, levels, self.base, small, most) > BARELY * allowed
-                )
+                whole = widths(path.frontier, low, levels, self.base, small, most)
+                wide &= whole > BARELY * allowed
             open_ = np.flatnonzero(wide & (gaps < edge))
             if not open_.size:
                 return
             last = open_[-1]
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = self._dividing(levels[last], levels, excess) if sparing else None
+            multiplier = self._dividing(levels[last], levels, excess) if frugal else None
             multiplier = multiplier or self._multiplier(levels[last])
             size = min(sizes(path.frontier, levels, levels, self.base, small)[last], most)
             # A λ that comes up again was solved too roughly, if it is worth another try at all.

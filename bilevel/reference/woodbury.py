@@ -1,5 +1,6 @@
 """The same linear systems as a band B plus fewer rows S than variables, solved in those rows."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -20,13 +21,15 @@ from bilevel.reference.hessian import (
     Solve,
     cholesky,
     dense,
+    stays_sparse,
 )
 from bilevel.support.arrays import Matrix, Vector
 
 if TYPE_CHECKING:
     from bilevel.reference.dissection import Dissection
 
-FEW = 500  # With so many variables, only a narrow form counts as a band.
+FEW = 500  # With at most so many variables, only a narrow form counts as a band.
+SHORT = 8  # The most entries in a row of a matrix that may be part of the band.
 ACCURACY = 1e-4  # A solve that errs by more than this share is refined.
 
 
@@ -54,9 +57,17 @@ class Woodbury(Hessian):
             if i not in banded:
                 self._rows[i] = slice(self._order, self._order + piece.rows(size))
                 self._order += piece.rows(size)
-        self._estimate(self._order, [pieces[i] for i in self._rows], in_rows=True)
+        mapped, entries = [pieces[i] for i in self._rows], self._order * size
+        self._estimate(self._order, mapped, in_rows=True)
         self.cost += size * width * (1e-8 + FLOP * width)
         self.solving += 3e-9 * size * width
+        thin = all(stays_sparse(piece.A) for piece in mapped)
+        self._dissects = thin and width > NARROW
+        if self._dissects:
+            self.setup += 3e-5 * size * bool(mapped)
+        elif width or not thin:  # Then S is made dense, and B is solved with for each row.
+            self.cost += 1.5e-9 * entries * width
+            self.setup *= 1 if entries <= ENTRIES else math.inf
 
     def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
         parts = (curvatures[i][0] * np.asarray(curvatures[i][1]) for i in self._rows)
@@ -102,7 +113,7 @@ class Woodbury(Hessian):
         rows = self._stacked[0]
         if not self._order:
             return lambda nothing: nothing
-        if self._width > NARROW:
+        if self._dissects:
             core = self._dissection.core(band)
         elif self._width:
             core = rows @ base(dense(rows).T)
@@ -134,7 +145,7 @@ class Woodbury(Hessian):
         from bilevel.reference.dissection import Dissection  # It loads Numba.
 
         pattern = sum(self._banded.values())
-        return Dissection(pattern, self._width, sparse.csr_array(self._stacked[0]))
+        return Dissection(pattern, self._width, self._stacked[0])
 
 
 def _band_inverse(band: Matrix) -> Solve:
@@ -153,7 +164,8 @@ def _coupled(piece: Piece, size: int) -> bool:
 def _band_pattern(piece: Piece, size: int) -> Any:
     """Where its AᵀCA may have entries, if that is a band, as for the differences in an image."""
     A, rows = piece.A, piece.rows(size)
-    if A is not None and not (isinstance(A, Sparse) and A.matrix.nnz <= 4 * rows and size > FEW):
+    short = isinstance(A, Sparse) and np.diff(A.matrix.indptr).max() <= SHORT
+    if A is not None and not (short and size > FEW):
         return None
     form = piece.atom.curvature(np.zeros(rows))
     if isinstance(form, Operator) and not isinstance(form, Sparse):
@@ -163,7 +175,7 @@ def _band_pattern(piece: Piece, size: int) -> Any:
         links = sparse.kron(np.ones((2, 2)), sparse.eye_array(rows // 2), "csr")
     if isinstance(A, Sparse):
         links = abs(A.matrix.T) @ links @ abs(A.matrix)
-    widest = max(NARROW, min(size / 8, ENTRIES / size) * (size > FEW))
+    widest = max(NARROW, min(size / 2, ENTRIES / size) * (size > FEW))
     return links + sparse.eye_array(size) if _width(links) <= widest else None
 
 

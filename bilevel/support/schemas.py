@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,8 +18,7 @@ SCIENTIFIC = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
 SCALAR = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|null)$")
 
 
-# PyYAML's wheels have libyaml's parser, which is ten times as quick.
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+class _Strict(yaml.constructor.SafeConstructor):
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
@@ -31,16 +31,29 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
-_Loader.add_implicit_resolver("tag:yaml.org,2002:float", SCIENTIFIC, list("-+.0123456789"))
+class _Loader(_Strict, yaml.SafeLoader):
+    pass
+
+
+class _QuickLoader(_Strict, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """On libyaml, which is ten times as quick, and vaguer about what is wrong."""
+
+
+for _each in _Loader, _QuickLoader:
+    _each.add_implicit_resolver("tag:yaml.org,2002:float", SCIENTIFIC, list("-+.0123456789"))
 
 
 def parse_yaml(text: str | bytes, origin: object) -> Any:
     """Plain data only: no tag in the text can run code."""
+    with suppress(yaml.YAMLError, UnicodeError):
+        return yaml.load(text, _QuickLoader)
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{origin}{line}: {error.problem}") from None
+    except RecursionError:
+        raise InputError(f"{origin}: it is nested too deeply") from None
     except yaml.YAMLError as error:
         raise InputError(f"{origin}: {str(error).splitlines()[0]}; save it as UTF-8") from None
 

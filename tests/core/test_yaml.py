@@ -3,6 +3,7 @@
 import pytest
 
 from bilevel.support.errors import InputError
+from bilevel.support.schemas import parse_yaml
 from bilevel.workflow.config import checked
 
 
@@ -24,3 +25,16 @@ def test_numbers_that_come_as_text_are_mended():
 def test_a_number_is_no_name():
     with pytest.raises(InputError, match="results: 2024 is not of type 'string'"):
         checked({"results": 2024})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a:\n\tb: 1", r"line 2: found character '\\t'"),
+        ("a: *x", "undefined alias 'x'"),
+        ("a: \udce9", "save it as UTF-8"),
+    ],
+)
+def test_an_error_names_what_is_wrong(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_yaml(text, "mine.yaml")

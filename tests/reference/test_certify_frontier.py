@@ -18,7 +18,7 @@ from bilevel import (
     SquaredNorm,
     load_problem,
 )
-from bilevel.reference import certify
+from bilevel.reference import certify, sweep
 
 SHARES = np.geomspace(1e-6, 0.5, 200)
 
@@ -107,6 +107,16 @@ def test_text():
     logistic = certify(Problem(loss, problem.outer, problem.domain))
     assert 0 < logistic.inner.upper - logistic.inner.lower <= 1e-8 * logistic.inner.lower
     assert max(widest(hinge), widest(logistic)) <= 1e-2
+
+
+def test_a_long_sweep_spends_fewer_multipliers_and_keeps_its_promise(monkeypatch):
+    problem = load_problem("baart-orthant", n=40)
+    monkeypatch.setattr(sweep, "CHEAP", -1)  # As if every solve were dear.
+    lines = len(certify(problem).curve.lines)
+    monkeypatch.setattr(sweep, "LONG", -1)
+    reference = certify(problem)
+    assert len(reference.curve.lines) < 0.9 * lines
+    assert widest(reference) <= 1e-2
 
 
 def test_results_repeat():

@@ -1,5 +1,6 @@
 """The interior-point method by itself on images, and the linear algebra under it."""
 
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -115,3 +116,14 @@ def test_rows_that_keep_their_sign_in_the_box_become_a_linear_term():
     (whole,) = presolved.whole({0: np.array([0.25, -0.5])})
     assert whole.tolist() == [1, 0.25, -1, -0.5]
     assert presolved.live(0, whole).tolist() == [0.25, -0.5]
+
+
+def test_it_is_not_offered_where_long_rows_would_fill_the_memory():
+    size = 100_000
+    sampled, total = sparse.eye_array(size, format="csr")[::2], np.ones((1, size))
+    means = sparse.kron(sparse.eye_array(1000), np.ones((1, 100)) / 100)
+    for A, offered in (sampled, True), (sparse.vstack([sampled, total]), False), (means, False):
+        problem = B.Problem(
+            B.L1().of(A, np.full(A.shape[0], 0.5)), B.TotalVariation((size,)), B.Box(0, 1)
+        )
+        assert (InteriorPoint(Lagrangian.of(problem)).price < np.inf) == offered

@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -90,12 +92,17 @@ def test_a_twin_ties_with_its_original_even_if_killed_on_the_way(rank, project, 
     assert (folder / "profile.svg").exists()
 
 
-def test_a_problem_that_differs_gets_a_reference_of_its_own(rank, project, tmp_path):
+def test_a_problem_that_differs_gets_a_reference_of_its_own(project, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/mine.csv").write_text("1,1,2\n2,2,4\n")
     entry = {"file": "mine.csv", "domain": "ball:3", "start": "random:2"}
     (tmp_path / "data/problems.yaml").write_text(json.dumps({"well-scaled": entry}))
-    said = " ".join(ended(rank("big_sam", "--large")).split())
+    # This once from a new Python, as a user starts it.
+    command = [sys.executable, "-m", "bilevel", "rank", "big_sam", "--large"]
+    environment = os.environ | {"PYTHONPATH": str(project.path)}
+    said = " ".join(
+        subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+    )
     assert "but the others' scores were not: well-scaled." in said
     assert said.count("BiG-SAM") == 1  # In place of its published row.
     own = Reference.load(next(tmp_path.glob("results/rank/_runs/references/*")))

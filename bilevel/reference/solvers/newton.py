@@ -7,7 +7,7 @@ import numpy as np
 from bilevel.reference.solvers.program import Program
 from bilevel.support.arrays import Vector
 
-BAND = 4  # A corrector leaves alone the products within this factor of their aim.
+LEEWAY = 4  # A corrector leaves alone the products within this factor of their aim.
 SHARES = 2.0, 1.0, 0.5  # Of a corrector, that are tried.
 INSIDE = 0.99  # The share of the way to a cone's boundary that a step may go.
 
@@ -110,8 +110,8 @@ def _corrected(newton: _Newton, target: Vector, aim: Vector, correctors: int) ->
             break
         ahead = newton.state.stepped(np.minimum(1.3 * steps + 0.15, 1.0), move)
         reached = cones.product(ahead.slack, ahead.mult)
-        wanted = cones.clipped(reached, aim / BAND, BAND * aim) - reached
-        wanted = cones.clipped(wanted, -BAND * aim, np.full(len(aim), np.inf))
+        wanted = cones.clipped(reached, aim / LEEWAY, LEEWAY * aim) - reached
+        wanted = cones.clipped(wanted, -LEEWAY * aim, np.full(len(aim), np.inf))
         change = newton.direction(target + wanted).plus(-1.0, move)
         trials = {share: move.plus(share, change) for share in SHARES}
         gains = {share: (newton.reach(trial) / steps).prod() for share, trial in trials.items()}
