@@ -1,6 +1,5 @@
 """The interior-point method by itself on images, and the linear algebra under it."""
 
-
 import cvxpy as cp
 import numpy as np
 import pytest
