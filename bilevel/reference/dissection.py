@@ -41,11 +41,13 @@ class _Region:
         self.outside = np.setdiff1d(within.indices, variables)  # Row i has the number size + i.
         self.own, self.rim = len(own), int(np.searchsorted(self.outside, size))
         self.rows = self.outside[self.rim :] - size
+        self.breaks = _breaks(self.rows)
         front = np.concatenate([own, self.outside])
         place = np.zeros(links.shape[1], dtype=np.intp)
         place[front] = np.arange(len(front))
         regions = [_Region(links, width, part) for part in parts if len(part)]
-        self.parts = [(region, place[region.outside]) for region in regions]
+        places = [place[region.outside] for region in regions]
+        self.parts = list(zip(regions, places, map(_breaks, places), strict=True))
         entries = links[own][:, front].tocoo()
         i, j = own[entries.row], front[entries.col]
         of_band = j < size
@@ -58,8 +60,8 @@ class _Region:
         own, rim, count = self.own, self.rim, len(self.rows)
         front = np.zeros((own + rim, own + rim + count))
         front[self.target], front[self.fixed[:2]] = band[self.source], self.fixed[2]
-        for region, places in self.parts:
-            _add(front, places, region.eliminate(band, total, scratch), False)
+        for region, places, breaks in self.parts:
+            _add(front, places, breaks, region.eliminate(band, total, scratch), False)
         if not (own and rim + count):
             return front[own:, own:]
         factor, failed = lapack.dpotrf(front[:own, :own], lower=True)
@@ -69,7 +71,7 @@ class _Region:
         if count:
             share = scratch[: count**2].reshape(count, count)
             blas.dsyrk(1.0, solved[rim:], c=share.T, lower=True, overwrite_c=True)
-            _add(total, self.rows, share, True)
+            _add(total, self.rows, self.breaks, share, True)
         return np.asarray(front[own:, own:] - solved[:rim] @ solved.T)
 
 
@@ -86,16 +88,19 @@ def _divided(edges: Any, variables: np.ndarray, width: int) -> tuple[np.ndarray,
     return variables[between], [variables[(part == k) & ~between] for k in range(4)]
 
 
+def _breaks(places: np.ndarray) -> np.ndarray:
+    """Where each run of neighbouring places starts, and the last one ends."""
+    return np.concatenate([[0], np.flatnonzero(np.diff(places) != 1) + 1, [len(places)]])
+
+
 @in_order
-def _add(total: Any, places: Any, part: Any, upper: bool) -> None:
+def _add(total: Any, places: Any, breaks: Any, part: Any, upper: bool) -> None:
     """total[places[i], places[j]] += part[i, j], perhaps for j ≥ i alone."""
-    breaks = np.flatnonzero(np.diff(places) != 1) + 1
-    starts, stops = np.append(0, breaks), np.append(breaks, len(places))
     for i in range(len(part)):
         row = places[i]
-        for k in range(len(starts)):  # Neighbouring places are added as vectors.
-            start = max(starts[k], i * upper)
-            if start < stops[k]:
+        for k in range(len(breaks) - 1):  # A run is added as a vector.
+            start, stop = max(breaks[k], i * upper), breaks[k + 1]
+            if start < stop:
                 target, source = np.uintp(places[start]), np.uintp(start)
-                for j in range(np.uintp(stops[k] - start)):
+                for j in range(np.uintp(stop - start)):
                     total[row, target + j] += part[i, source + j]
