@@ -16,6 +16,7 @@ from bilevel.support.errors import InputError, unknown
 Value = TypeVar("Value")
 Heartbeat = Callable[[float], None]
 VARIABLE = "BILEVEL_START_METHOD"
+PULSE = 0.02  # Seconds. Closer heartbeats are not passed on, since each wakes the parent.
 
 
 class Crashed(Exception):
@@ -54,7 +55,8 @@ def isolated(
     try:
         ours.recv()
         started = time.monotonic()
-        while patience == math.inf or ours.poll(patience + (time.monotonic() - started) / 10):
+        silence = patience + PULSE
+        while patience == math.inf or ours.poll(silence + (time.monotonic() - started) / 10):
             kind, content = ours.recv()
             if kind == "value":
                 return content  # type: ignore[no-any-return]
@@ -73,9 +75,17 @@ def isolated(
 def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, quiet: bool) -> None:
     threading.Thread(target=_die_with_parent, daemon=True).start()
     os.dup2(2, 1)  # What the work prints must not mix with our own output.
-    pipe.send(("alive", None))
+    sent = -math.inf
+
+    def heartbeat(share: float) -> None:
+        nonlocal sent
+        if (now := time.monotonic()) >= sent + PULSE:
+            pipe.send(("alive", None))
+            sent = now
+
+    heartbeat(0.0)
     try:
-        message = "value", work(lambda share: pipe.send(("alive", None)))
+        message = "value", work(heartbeat)
     except BaseException as error:
         if not quiet:
             traceback.print_exc()

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -139,6 +140,17 @@ def test_spawned_workers_give_the_statuses_of_forked_ones(body, status, tmp_path
         assert run.status == status
         reasons.add(run.metadata["reason"])
     assert len(reasons) == 1
+
+
+def beat_quickly(heartbeat):
+    for _ in range(400):
+        time.sleep(isolation.PULSE / 4)
+        heartbeat(0.0)
+    return "done"
+
+
+def test_quick_heartbeats_carry_work_past_its_patience():
+    assert isolation.isolated(beat_quickly, patience=1) == "done"
 
 
 @pytest.mark.parametrize("platform", ["darwin", "win32"])
