@@ -12,6 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
+from filelock import FileLock
 
 from bilevel.cli import main, reproducing
 
@@ -169,22 +170,29 @@ def fresh(tmp_path):
     return _copy(tmp_path / "a project")
 
 
-@pytest.fixture(scope="module")
-def fresh_for_module(tmp_path_factory):
-    return _copy(tmp_path_factory.mktemp("module") / "a project")
-
-
 @pytest.fixture(scope="session")
-def _built_once(tmp_path_factory):
-    project = _copy(tmp_path_factory.mktemp("built"))
-    project.snakemake(TABLE)
+def made_once(tmp_path_factory, worker_id):
+    """A project that `make` has worked on. All workers share it, so no test may change it."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+
+    def project(name, make):
+        path, done = shared / name / "a project", shared / name / "done"
+        with FileLock(shared / f"{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(path, ignore_errors=True)
+                make(_copy(path))
+                done.touch()
+        return Project(path)
+
     return project
 
 
 @pytest.fixture
-def built(_built_once, tmp_path):
+def built(made_once, tmp_path):
     """With the table of inverse problems made, and then moved, as a user's folder may be."""
-    shutil.copytree(_built_once.path, tmp_path / "a project")
+    original = made_once("built", lambda project: project.snakemake(TABLE))
+    shutil.copytree(original.path, tmp_path / "a project")
     return Project(tmp_path / "a project")
 
 

@@ -19,12 +19,15 @@ ROOT = Path(__file__).parents[2]
 LABEL = "Mine & $5_"
 
 
-@pytest.fixture(scope="module")
-def project(fresh_for_module):
-    shutil.copy(ROOT / "baselines/inner_only.py", fresh_for_module.path / "baselines")
-    fresh_for_module.configure(lambda config: config["league_large"].update(outsiders=0))
-    fresh_for_module.snakemake("publish")
-    return fresh_for_module
+def publish(project):
+    shutil.copy(ROOT / "baselines/inner_only.py", project.path / "baselines")
+    project.configure(lambda config: config["league_large"].update(outsiders=0))
+    project.snakemake("publish")
+
+
+@pytest.fixture
+def project(made_once):
+    return made_once("published", publish)
 
 
 @pytest.fixture
