@@ -43,7 +43,7 @@ class Sweep:
     def refine(
         self, accuracy: float, span: tuple[float, float], small: float, most: float = math.inf
     ) -> None:
-        """Until, at these gaps, the bracket is narrower than this share of `sizes` and `most`."""
+        """Until, at these gaps, the bracket is narrower than this share of its size and `most`."""
         path, edge = self.path, math.inf  # Gaps from the edge up are as good as they will get.
         while self._may_go_on:
             gaps = probes(path.frontier, self.base, self.unit, span)
@@ -51,11 +51,12 @@ class Sweep:
             allowed = accuracy * np.where(gaps < CORE[0], LENIENCE, 1.0)
             allowed[gaps > CORE[1]] = ROUGH
             levels = self.base + self.unit * gaps
-            excess = widths(path.frontier, levels, levels, self.base, small, most) / allowed
+            width, sizes = _widths_and_sizes(path.frontier, levels, levels, self.base, small, most)
+            excess = width / allowed
             wide, frugal = excess > AIM, self._dear and path.clock.work > LONG
             if frugal:  # Then the only margin is what the doubt about η* takes.
                 low = levels - (self.base - path.lagrangian.inner.floor)
-                whole = widths(path.frontier, low, levels, self.base, small, most)
+                whole, _ = _widths_and_sizes(path.frontier, low, levels, self.base, small, most)
                 wide &= whole > BARELY * allowed
             open_ = np.flatnonzero(wide & (gaps < edge))
             if not open_.size:
@@ -64,15 +65,14 @@ class Sweep:
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
             multiplier = self._dividing(levels[last], levels, excess) if frugal else None
             multiplier = multiplier or self._multiplier(levels[last])
-            size = min(sizes(path.frontier, levels, levels, self.base, small)[last], most)
             # A λ that comes up again was solved too roughly, if it is worth another try at all.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
                 edge = 0.99 * gaps[last]
             else:
                 share = min(allowed[last], 0.02) * (ROUGH_SOLVE if self._dear else FINE_SOLVE)
-                strict = tries > 0 or size == most < math.inf
-                self.failures += not self._solve(multiplier, share, size, strict)
+                strict = tries > 0 or sizes[last] == most < math.inf
+                self.failures += not self._solve(multiplier, share, sizes[last], strict)
 
     def approach(self, accuracy: float) -> None:
         """Raise λ for as long as that raises the lower bound on φ* by more than this share."""
@@ -151,11 +151,18 @@ def probes(frontier: Frontier, base: float, unit: float, span: tuple[float, floa
     return np.unique(gaps[(span[0] <= gaps) & (gaps <= span[1])])
 
 
-def sizes(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
-    """What widths are relative to, at levels that are known to lie between low and high.
+def widths(frontier: Frontier, low: Vector, high: Vector, base: float, small: float) -> Vector:
+    """Relative ones, at levels that are known to lie between low and high."""
+    return _widths_and_sizes(frontier, low, high, base, small, math.inf)[0]
 
-    That is |Φ|. But where Φ reaches 0 no relative width can be small, so it counts as at least the
-    share `small` of its value at half the gap.
+
+def _widths_and_sizes(
+    frontier: Frontier, low: Vector, high: Vector, base: float, small: float, most: float
+) -> tuple[Vector, Vector]:
+    """A size is |Φ|, up to `most`.
+
+    But where Φ reaches 0 no relative width can be small, so it counts as at least the share `small`
+    of its value at half the gap.
     """
     lower, upper = frontier.lower(high), frontier.upper(low)
     left, end = frontier.upper((base + high) / 2), frontier.lower(np.array([base]))
@@ -164,12 +171,6 @@ def sizes(frontier: Frontier, low: Vector, high: Vector, base: float, small: flo
     floor = np.maximum(
         floor, 1e-10 * np.abs(np.nan_to_num(frontier.upper(base + (high - base) / 1e3), posinf=0))
     )
-    return np.asarray(np.maximum(np.minimum(np.abs(lower), np.abs(upper)), floor))
-
-
-def widths(
-    frontier: Frontier, low: Vector, high: Vector, base: float, small: float, most: float = math.inf
-) -> Vector:
-    width = frontier.upper(low) - frontier.lower(high)
-    size = np.minimum(sizes(frontier, low, high, base, small), most)
-    return np.where(width <= 1e-20, 0.0, np.nan_to_num(width / size, nan=np.inf))
+    sizes = np.clip(np.minimum(np.abs(lower), np.abs(upper)), floor, most)
+    width = upper - lower
+    return np.where(width <= 1e-20, 0.0, np.nan_to_num(width / sizes, nan=np.inf)), sizes
