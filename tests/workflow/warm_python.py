@@ -18,8 +18,8 @@ from multiprocessing import util
 from pathlib import Path
 
 LIBRARIES = [
-    *("jsonschema", "snakemake.cli", "snakemake.workflow", "scipy.sparse.linalg"),
-    *("pyarrow.parquet", "seaborn", "matplotlib.backends.backend_pdf"),
+    *("jsonschema", "snakemake.cli", "snakemake.workflow", "smart_open", "scipy.sparse.linalg"),
+    *("pyarrow.parquet", "seaborn", "matplotlib.backends.backend_pdf", "fontTools.subset"),
 ]
 
 
