@@ -1,4 +1,4 @@
-"""Set aside the rows that stay on one side of their kink throughout a box.
+"""Set aside the rows that stay on one side of their kink: throughout a box, or for a while.
 
 Such a row is a linear term, as is a ray that measures nothing in an image with no negative pixel.
 """
@@ -7,12 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Interval, Net, Piece
 from bilevel.model.operators import Sparse
 from bilevel.reference.lagrangian import Duals, Lagrangian
 from bilevel.support.arrays import Vector
+
+WORTH_SCREENING = 1e5  # Entries of a matrix.
 
 
 class Presolved:
@@ -43,6 +46,25 @@ class Presolved:
             every[i] = u = settled.copy()
             u[live] = duals[i]
         return every
+
+
+def screened(piece: Piece, before: Vector, x: Vector, u: Vector) -> tuple[Piece, Net]:
+    """The piece without the rows that seem settled near x, and the linear term that those are.
+
+    Such a row has its u at a limit, and is farther from its kink than two more moves like that from
+    `before` would take it. It keeps its place, with an image that no longer depends on x.
+    """
+    A, kinks = piece.A, piece.atom.kinks
+    if not (kinks and isinstance(A, Sparse) and A.matrix.nnz >= WORTH_SCREENING):
+        return piece, Net()
+    z, move = piece.image(x), np.abs(A.forward(x - before))
+    past, reach = z - kinks.softness * u, 2 * (move + move.mean())
+    settled = ((u == kinks.high) & (past > reach)) | ((u == kinks.low) & (past < -reach))
+    if settled.mean() < 0.3:
+        return piece, Net()
+    live = Sparse(sparse.diags_array(1.0 - settled, format="csr") @ A.matrix)
+    b = np.where(settled, -z, 0.0 if piece.b is None else piece.b)
+    return replace(piece, A=live, b=b, light=None), Net(slope=A.backward(u * settled))
 
 
 def _split(piece: Piece, outline: Outline) -> tuple[Piece, np.ndarray, Vector] | None:

@@ -18,10 +18,11 @@ from bilevel.model.operators import Explicit
 from bilevel.model.operators.spectrum import ritz_values
 from bilevel.reference.lagrangian import Guess, Lagrangian
 from bilevel.reference.solvers.base import Solver
-from bilevel.reference.solvers.presolve import Presolved
+from bilevel.reference.solvers.presolve import Presolved, screened
 from bilevel.support.arrays import Vector, dot, norm
 
 LOOK = 10  # Iterations between looks at whether to restart.
+SETTLING = 100  # Iterations before any row is set aside until the next restart.
 SUFFICIENT, NECESSARY, LONG = 0.2, 0.8, 0.36  # PDLP's three reasons to.
 
 
@@ -49,9 +50,11 @@ class PrimalDual(Solver):
         for i, u in zip(self.dual, state[1:], strict=True):
             self.sigmas.setdefault(i, self._first_sigma(i, weights[i], x, u))
         # A gradient step leaves room for only half the reflection.
-        reflection, total = 1.5 if self.smooth else 2.0, 0
+        reflection, total, anchor = 1.5 if self.smooth else 2.0, 0, state
         while True:
             step = _Step(self, multiplier, state[0])
+            if total >= SETTLING:
+                step.screen(anchor[0], state)
             anchor, first, last = state, math.inf, math.inf
             for k in count(1):
                 new = step(state)
@@ -118,6 +121,12 @@ class _Step:
             weights[i] * _bend(pieces[i], x) * solver.scalings[i][1] for i in solver.smooth
         ]
         self.step = 1 / sum(stiffness)
+
+    def screen(self, before: Vector, state: list[Vector]) -> None:
+        x, *duals = state
+        for i, ((piece, weight, step), u) in enumerate(zip(self.dual, duals, strict=True)):
+            piece, settled = screened(piece, before, x, u)
+            self.dual[i], self.net = (piece, weight, step), self.net.plus(weight, settled)
 
     def __call__(self, state: list[Vector]) -> list[Vector]:
         x, *duals = state
