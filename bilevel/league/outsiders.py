@@ -38,18 +38,21 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
         except Crashed:
             return math.inf, "failed"
         point = {"inner": problem.inner(x), "outer": problem.outer(x)}
-        if not (yardstick.usable and yardstick.decides(point, tolerance, margin)):
+        if not yardstick.usable:
             return math.inf, "not judged"
-        # Far below the tolerance, its own proof may be sharper than the reference.
-        proved = yardstick.gaps(point)[0] <= tolerance and excess <= margin * yardstick.scale
-        passed = proved or yardstick.solves(point, tolerance, margin).all()
+        # Its own proof may be sharper than the reference.
+        if yardstick.gaps(point)[0] <= tolerance and excess <= margin * yardstick.scale:
+            return seconds, "solved"
+        if not yardstick.decides(point, tolerance, margin):
+            return math.inf, "not judged"
+        passed = yardstick.solves(point, tolerance, margin).all()
         return (seconds, "solved") if passed else (math.inf, "not accurate enough")
 
     def climb(ladder: Iterable[Solver], limit: float) -> tuple[float, str]:
         """From the loosest setting on, until one is accurate enough."""
         for solver in ladder:
             seconds, remark = trial(solver, limit)
-            if remark in ("solved", "cut", "not judged"):
+            if remark in ("solved", "cut"):
                 break
         return seconds, remark
 
