@@ -37,6 +37,13 @@ def test_huge_points_land_where_they_should():
     assert Simplex().project([1e17, 1e17, 0]) == pytest.approx([0.5, 0.5, 0])
 
 
+def test_the_nuclear_balls_linear_minimiser_where_all_singular_values_tie():
+    random = np.random.default_rng(0)
+    for _ in range(300):  # LAPACK loses the largest in about one of twenty.
+        slope = np.linalg.qr(random.standard_normal((41, 40)))[0].ravel()
+        assert NuclearBall((41, 40), 2).minimize_linear(slope) @ slope == pytest.approx(-2)
+
+
 def test_the_nuclear_ball_survives_an_svd_that_does_not_converge(monkeypatch):
     def fail(*arguments, **options):
         failed.append(True)

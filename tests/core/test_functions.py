@@ -145,3 +145,10 @@ def test_one_pass_over_a_dense_matrix_agrees_with_the_formulas(rows, threads):
                 assert f._sweep.wins or threads > 1
             assert value == pytest.approx(values.sum(), rel=1e-12)
             assert gradient == pytest.approx(slopes @ matrix, abs=1e-11 * np.abs(slopes).max())
+
+
+def test_the_smoothness_under_a_banded_orthogonal_matrix_is_one():
+    random = np.random.default_rng(0)
+    for _ in range(20):  # The eigenvalues tie, and LAPACK loses the largest in one of three.
+        blocks = [np.linalg.qr(random.standard_normal((4, 4)))[0] for _ in range(20)]
+        assert LeastSquares(sparse.block_diag(blocks), np.ones(80)).smoothness == pytest.approx(1)

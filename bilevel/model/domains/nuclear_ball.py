@@ -29,7 +29,10 @@ class NuclearBall(Domain):
         if not (size := np.abs(slope).max()):
             return np.zeros_like(slope)
         tall, last = self._tall(slope / size), min(self.shape) - 1
-        right = linalg.eigh(tall.T @ tall, subset_by_index=(last, last), check_finite=False)[1]
+        gram = tall.T @ tall
+        right = linalg.eigh(gram, subset_by_index=(last, last), check_finite=False)[1]
+        if not right.size:  # Bisection cannot part eigenvalues that tie to rounding.
+            right = np.linalg.eigh(gram)[1][:, -1:]
         left = tall @ right
         return self._flat(left @ right.T) * (-self.radius / float(np.linalg.norm(left)))
 

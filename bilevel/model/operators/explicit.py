@@ -114,8 +114,11 @@ class Sparse(Explicit):
         """Of a symmetric band, counted upwards from 0 or downwards from −1."""
         offsets = range(self.bandwidth, -1, -1)
         band = np.array([np.pad(self.matrix.diagonal(k), (k, 0)) for k in offsets])
-        position = index % self.shape[0]
-        return float(linalg.eigvals_banded(band, select="i", select_range=(position, position))[0])
+        place = index % self.shape[0]
+        try:
+            return float(linalg.eigvals_banded(band, select="i", select_range=(place, place))[0])
+        except linalg.LinAlgError:  # Bisection cannot part eigenvalues that tie to rounding.
+            return float(linalg.eigvals_banded(band)[place])
 
     @cached_property
     def column_squares(self) -> Vector:
