@@ -36,6 +36,7 @@ class Search:
         self.goal = Goal(self.optimum, self.path, tolerances, level)
         self.best = lagrangian.point(lagrangian.start)
         self._hoped = Frontier()  # With the lines that could not be proved, to steer by.
+        self._rough: dict[float, float] = {}  # Each λ's duality gap, or 0 once solved again.
 
     def run(self, deadline: float) -> None:
         clock = self.clock
@@ -71,14 +72,18 @@ class Search:
         path, goal, failures, proving = self.path, self.goal, 0, True
         self._hoped = self._hoped.joined(path.frontier.lines)
         self._consider([*path.landmarks, self.lagrangian.point(self.optimum.x)])
-        while len(path.found) < SOLVES and failures < FAILURES and self.clock.left > 0:
+        for _ in range(SOLVES):
+            if failures >= FAILURES or self.clock.left <= 0:
+                return
             hopeless = not (proving and goal.provable) and self._shortfall(self.best) <= 1
             if goal.met_by(self.best) or hopeless or goal.contradicted:
                 return
-            multiplier = self._multiplier()
-            evidence = path.solve(multiplier, partial(self._tolerance, multiplier))
+            multiplier = self._doubtful() or self._multiplier()
+            again = multiplier in path.found
+            evidence = path.solve(multiplier, partial(self._tolerance, multiplier, again))
             if not evidence.pairs:
                 return
+            self._rough[multiplier] = 0.0 if again else evidence.hoped_gap
             self._hoped = self._hoped.joined([(multiplier, evidence.hope)])
             failures += evidence.hoped_gap > 4 * evidence.goal
             proving = evidence.closed
@@ -102,11 +107,11 @@ class Search:
         )
         return max(gap, min(excess, 1 + 1 / goal.outer_tolerance))
 
-    def _tolerance(self, multiplier: float, best: Point) -> float:
+    def _tolerance(self, multiplier: float, again: bool, best: Point) -> float:
         """Tight where the answer may be, and elsewhere enough to tell how far η has come."""
         (base, ceiling), tight = self.goal.span, 0.98 * self.goal.allowed_excess(best)
         if self.goal.level is not None:
-            return max(tight / 2, 0.1 * multiplier * abs(best.inner - ceiling))
+            return max(tight / 2, 0.0 if again else 0.1 * multiplier * abs(best.inner - ceiling))
         return tight if best.inner <= ceiling else 0.3 * multiplier * (best.inner - base)
 
     def _sides(self) -> tuple[list[float], list[float]]:
@@ -124,6 +129,19 @@ class Search:
         under = self.path.found[low[0]] if low else self.lagrangian.point(self.optimum.x)
         share = (1 - 1e-6) * (self.goal.span[1] - under.inner) / (over.inner - under.inner or 1.0)
         return [self.lagrangian.point(under.x + share * (over.x - under.x))] * (0 < share < 1)
+
+    def _doubtful(self) -> float | None:
+        """A λ next to the level whose rough solve, more than the spacing, keeps the bound wide.
+
+        Where the frontier is nearly straight, its point may even be on the wrong side.
+        """
+        high, low = self._sides()
+        if self.goal.level is None or not (high and low):
+            return None
+        over, under = self.path.found[high[-1]], self.path.found[low[0]]
+        roughest = max(high[-1], low[0], key=self._rough.__getitem__)
+        spacing = (low[0] - high[-1]) * (over.inner - under.inner)
+        return roughest if self._rough[roughest] > spacing else None
 
     def _multiplier(self) -> float:
         """Gaps fall as a power of λ, which is read off the nearest two."""

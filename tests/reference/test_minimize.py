@@ -11,6 +11,7 @@ from scipy import optimize
 import bilevel as B
 from benchmarks.rivals import LARGE
 from bilevel.catalog.entries import catalog
+from bilevel.reference.search import Search
 
 RANDOM = np.random.default_rng(0)
 LINE = B.LeastSquares([[1, 1, 0]], [2])
@@ -63,6 +64,13 @@ def test_a_level_gives_tikhonovs_solution_by_the_discrepancy_principle(level):
     assert solution.status == "certified"
     assert solution.inner <= level
     assert -1e-12 <= solution.outer - best @ best / 2 <= solution.excess <= 1e-3 * solution.outer
+
+
+def test_a_search_that_repeats_one_multiplier_ends(monkeypatch):
+    """Such a solve is closed from its warm start, and so uses up no work."""
+    monkeypatch.setattr(Search, "_multiplier", lambda search: 1e-3)
+    solution = B.minimize(B.Problem(LINE, B.SquaredNorm()), level=1e-3, seconds=60)
+    assert solution.status == "uncertified"
 
 
 def towards(*centre):

@@ -168,6 +168,18 @@ def test_no_bound_is_false(seed):
     assert list(false_bounds(seed)) == []
 
 
+def test_a_level_on_a_nearly_straight_stretch_of_the_frontier_is_certified():
+    """There a rough solve lands on the wrong side of the level, which misleads a bisection."""
+    instance = Instance(31)
+    problem, (optimum, _) = instance.problem, instance.least(instance.inner, instance.scales[0])
+    level = optimum + 1e-2 * (problem.inner(problem.start) - optimum)
+    solution = B.minimize(problem, level=level, seconds=60)
+    instance.within.append(instance.inner <= level / instance.scales[0])
+    value, slack = instance.least(instance.outer, instance.scales[1])
+    assert solution.status == "certified"
+    assert solution.outer - solution.excess - slack <= value <= solution.outer + slack
+
+
 @pytest.mark.parametrize(
     ("atom", "spoil"),
     [
