@@ -49,10 +49,10 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
         return (seconds, "solved") if passed else (math.inf, "not accurate enough")
 
     def climb(ladder: Iterable[Solver], limit: float) -> tuple[float, str]:
-        """From the loosest setting on, until one is accurate enough."""
+        """From the loosest setting on, until one is accurate enough, or none can be."""
         for solver in ladder:
             seconds, remark = trial(solver, limit)
-            if remark in ("solved", "cut"):
+            if remark in ("solved", "cut") or (remark == "not judged" and not yardstick.usable):
                 break
         return seconds, remark
 
