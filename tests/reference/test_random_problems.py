@@ -119,6 +119,11 @@ class Instance:
         sure = problem.status == "optimal"
         return scale * problem.value, scale * SLACK * (1 + abs(problem.value)) if sure else np.inf
 
+    def least_under(self, level):
+        """The least φ with η at most the level, which stays a constraint from then on."""
+        self.within.append(self.inner <= level / self.scales[0])
+        return self.least(self.outer, self.scales[1])
+
     def lagrangian(self, multiplier):
         """The least φ + λη."""
         inner, outer = self.scales
@@ -153,8 +158,7 @@ def false_bounds(seed):
         yield "excess"
     level = optimum + 1e-2 * (reference.start[0] - optimum)
     under = B.minimize(problem, level=level)
-    instance.within.append(instance.inner <= level / instance.scales[0])
-    value, slack = instance.least(instance.outer, instance.scales[1])
+    value, slack = instance.least_under(level)
     if under.outer - under.excess > value + 10 * slack:
         yield "excess under a level"
     if reference.excess(level, value).upper < -10 * slack:
@@ -174,8 +178,7 @@ def test_a_level_on_a_nearly_straight_stretch_of_the_frontier_is_certified():
     problem, (optimum, _) = instance.problem, instance.least(instance.inner, instance.scales[0])
     level = optimum + 1e-2 * (problem.inner(problem.start) - optimum)
     solution = B.minimize(problem, level=level, seconds=60)
-    instance.within.append(instance.inner <= level / instance.scales[0])
-    value, slack = instance.least(instance.outer, instance.scales[1])
+    value, slack = instance.least_under(level)
     assert solution.status == "certified"
     assert solution.outer - solution.excess - slack <= value <= solution.outer + slack
 
