@@ -1,6 +1,6 @@
 """The squared residual of a linear system."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from bilevel.model.duality import Interval, Piece
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
-from bilevel.model.functions.quadratic import Quadratic
-from bilevel.model.operators import MatrixFree, Operator, Sparse, as_operator
+from bilevel.model.operators import as_operator, symmetric
 from bilevel.model.operators.algebra import is_identity
 from bilevel.support.arrays import Vector, as_vector, dot
 from bilevel.support.errors import InputError
@@ -44,11 +43,10 @@ class LeastSquares(Objective):
     def strong_convexity(self) -> float:
         if self._original:
             return self._original.strong_convexity
-        rows, columns = self.compressed.A.shape
-        return 0.0 if rows < columns else self._curvature.strong_convexity
+        return symmetric.least_gram_eigenvalue(self.compressed.A)
 
     def solve_hessian(self, v: Vector) -> Vector:
-        return self._curvature.solve_hessian(v)
+        return self._inverse(v) if self.strong_convexity else super().solve_hessian(v)
 
     def pieces(self) -> list[Piece]:
         if self._plain:
@@ -85,16 +83,5 @@ class LeastSquares(Objective):
         return sweep("squares", self.compressed.A, self.compressed.b)
 
     @cached_property
-    def _curvature(self) -> Quadratic:
-        return Quadratic(_gram(self.compressed.A))
-
-
-def _gram(A: Operator) -> Operator:
-    if isinstance(A, Sparse):
-        return Sparse(A.matrix.T @ A.matrix)
-    gram = MatrixFree((A.shape[1],) * 2, *[partial(_there_and_back, A)] * 2)
-    return gram if A.exact else as_operator("AᵀA", gram.T, symmetric=True)
-
-
-def _there_and_back(A: Operator, x: Vector) -> Vector:
-    return A.backward(A.forward(x))
+    def _inverse(self) -> symmetric.Inverse:
+        return symmetric.Inverse(symmetric.gram(self.compressed.A))

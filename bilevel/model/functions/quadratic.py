@@ -9,6 +9,7 @@ from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.tangents import cautious_modulus
 from bilevel.model.operators import Dense, Operator, Sparse, as_operator, symmetric
 from bilevel.model.operators.convert import mostly_zeros
+from bilevel.model.operators.convexity import checked_curvature
 from bilevel.support.arrays import Vector, dot, norm
 from bilevel.support.errors import InputError
 
@@ -16,6 +17,7 @@ from bilevel.support.errors import InputError
 class Quadratic(Objective):
     """xᵀQx/2, for a symmetric positive semidefinite Q.
 
+    Any other Q raises `InputError`, whatever the units of the variables.
     A dense Q that is mostly zeros is stored as sparse, unless `structure` is off.
 
     >>> Quadratic([[2, 0], [0, 4]])([1, 1])
@@ -29,18 +31,7 @@ class Quadratic(Objective):
         rows, self.dimension = self.Q.shape
         if rows != self.dimension:
             raise InputError(f"Q must be square, but has shape {self.Q.shape}")
-        if not symmetric.is_symmetric(self.Q):
-            raise InputError("Q must be symmetric positive semidefinite, but is not symmetric")
-        least, self._greatest = symmetric.extreme_eigenvalues(self.Q)
-        noise = symmetric.TOLERANCE * abs(self._greatest)
-        if not self.Q.exact:
-            noise = float(np.linalg.norm(self.Q.noise))
-            self._greatest += noise
-        if least < -noise:
-            raise InputError(
-                f"Q must be symmetric positive semidefinite, but has the eigenvalue {least:.3g}"
-            )
-        self._least = least - (0.0 if self.Q.exact else noise) if least > noise else 0.0
+        self._least, self._greatest = checked_curvature(self.Q)
         self._inverse = symmetric.Inverse(self.Q)
 
     @property

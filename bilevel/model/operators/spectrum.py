@@ -15,6 +15,7 @@ from bilevel.support.arrays import EPSILON, Vector, dot, norm
 Product = Callable[[Vector], Vector]
 SMALL = 200  # Up to this order a dense eigensolver beats Lanczos.
 RESTARTS = 200  # Of ARPACK, which needs far more only if eigenvalues crowd at the end.
+RESIDUAL = 1e-12  # Relative. ARPACK stops at this.
 STEPS = 1500
 
 
@@ -27,17 +28,37 @@ def largest_eigenvalue(product: Product, order: int) -> float:
     return ritz_values(product, order, STEPS)[1] / (1 - shortfall(order))
 
 
-def separated_eigenvalue(product: Product, order: int) -> float | None:
+def separated_eigenvalue(product: Product, order: int, residual: float = RESIDUAL) -> float | None:
     """The largest, unless its neighbours are too close for ARPACK to tell it from them."""
+    found = _arpack(product, order, "LA", residual)
+    return None if found is None else found[0]
+
+
+def least_eigenvector(product: Product, order: int) -> Vector | None:
+    """Roughly, and only if it is easily found."""
+    if order <= SMALL:
+        return np.linalg.eigh([product(unit) for unit in units(order)])[1][:, 0]
+    found = _arpack(product, order, "SA", residual=1e-3)
+    return None if found is None else found[1]
+
+
+def _arpack(product: Product, order: int, end: str, residual: float) -> tuple[float, Vector] | None:
+    """The eigenpair at one end of the spectrum, to a relative residual."""
     start = np.random.default_rng(0).standard_normal(order)
-    if not product(start).any():
-        return 0.0
-    symmetric = LinearOperator((order, order), matvec=product, dtype=np.float64)
+    size = float(np.abs(product(start)).max())
+    if not size:
+        return 0.0, start
+    # ARPACK's tolerance turns absolute for eigenvalues below 4e-11, so it is given a matrix of
+    # about unit size. Dividing by a power of two changes no digit.
+    scale = 2.0 ** math.frexp(size)[1]
+    scaled = LinearOperator((order, order), lambda x: product(x) / scale, dtype=np.float64)
     try:
-        found = eigsh(symmetric, k=1, which="LA", v0=start, tol=1e-12, maxiter=RESTARTS, rng=0)
+        values, vectors = eigsh(
+            scaled, 1, which=end, v0=start, tol=residual, maxiter=RESTARTS, rng=0
+        )
     except ArpackNoConvergence:
         return None
-    return float(found[0][0])
+    return scale * float(values[0]), vectors[:, 0]
 
 
 def ritz_values(product: Product, order: int, steps: int) -> tuple[float, float]:

@@ -1,33 +1,60 @@
-"""Symmetric matrices: the check, the ends of the spectrum, and linear systems."""
+"""Symmetric matrices: the ends of the spectrum, and linear systems."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import cg, factorized
 
 from bilevel.model.operators import spectrum
-from bilevel.model.operators.base import Operator
-from bilevel.model.operators.explicit import NARROW, Dense, Explicit, Sparse
-from bilevel.support.arrays import Vector
+from bilevel.model.operators.base import MatrixFree, Operator
+from bilevel.model.operators.convert import as_operator
+from bilevel.model.operators.explicit import NARROW, Dense, Sparse
+from bilevel.support.arrays import EPSILON, Vector
 
 TOLERANCE = 1e-10  # Relative. Forming a Gram matrix leaves less than this.
 DENSE_ORDER = 2000
+MISS = 1e-4  # The chance that we allow ARPACK of overlooking a zero eigenvalue.
 
 
-def is_symmetric(operator: Operator) -> bool:
-    if isinstance(operator, Explicit):
-        matrix = operator.matrix
-        return bool(abs(matrix - matrix.T).max() <= TOLERANCE * abs(matrix).max())
-    x = np.random.default_rng(0).standard_normal(operator.shape[0])
-    image = operator.forward(x)
-    return bool(np.linalg.norm(image - operator.backward(x)) <= TOLERANCE * np.linalg.norm(image))
+class Curvature(NamedTuple):
+    """The ends of a spectrum. `least` is 0 unless rounding error leaves no doubt of its sign."""
+
+    least: float
+    greatest: float
+
+
+def curvature(operator: Operator) -> Curvature:
+    least, greatest = extreme_eigenvalues(operator)
+    if operator.exact:
+        return Curvature(least if abs(least) > TOLERANCE * abs(greatest) else 0.0, greatest)
+    noise = float(np.linalg.norm(operator.noise))
+    return Curvature(least if least < -noise else max(least - noise, 0.0), greatest + noise)
+
+
+def gram(A: Operator) -> Operator:
+    """AᵀA."""
+    if isinstance(A, Sparse):
+        return Sparse(A.matrix.T @ A.matrix)
+    product = MatrixFree((A.shape[1],) * 2, *[partial(_there_and_back, A)] * 2)
+    return product if A.exact else as_operator("AᵀA", product.T, symmetric=True)
+
+
+def least_gram_eigenvalue(A: Operator) -> float:
+    """That of AᵀA, which is the modulus of strong convexity of ‖Ax‖²/2."""
+    rows, columns = A.shape
+    return 0.0 if rows < columns else max(curvature(gram(A)).least, 0.0)
+
+
+def _there_and_back(A: Operator, x: Vector) -> Vector:
+    return A.backward(A.forward(x))
 
 
 def extreme_eigenvalues(operator: Operator) -> tuple[float, float]:
-    """To rounding, or else safe: a negative least is real, and a positive one not overstated."""
+    """To rounding, or else safe: a negative least is real, and a positive one hides no 0."""
     order, product = operator.shape[0], operator.forward
     if isinstance(operator, Sparse) and operator.bandwidth <= NARROW:
         return operator.eigenvalue(0), operator.eigenvalue(-1)
@@ -35,9 +62,17 @@ def extreme_eigenvalues(operator: Operator) -> tuple[float, float]:
         least, greatest = np.linalg.eigvalsh(operator.toarray())[[0, -1]]
         return float(least), float(greatest)
     if (greatest := spectrum.separated_eigenvalue(product, order)) is not None:
-        width = spectrum.separated_eigenvalue(lambda x: greatest * x - product(x), order)
-        if width is not None:
-            return greatest - width, greatest
+        # ARPACK can overlook a 0 below a cluster of eigenvalues, if their distance times its share
+        # of the random start is under the residual. A small result needs a smaller residual.
+        for residual in spectrum.RESIDUAL, EPSILON:
+            width = spectrum.separated_eigenvalue(
+                lambda x: greatest * x - product(x), order, residual
+            )
+            if width is None:
+                break
+            least, doubt = greatest - width, residual * width * math.sqrt(order) / MISS
+            if least <= TOLERANCE * greatest or least > doubt:
+                return least, greatest
     least, seen = spectrum.ritz_values(product, order, spectrum.STEPS)
     doubt = 1.01 * spectrum.shortfall(order) * (seen - least)
     return min(least, max(least - doubt, 0.0)), seen + doubt if greatest is None else greatest
