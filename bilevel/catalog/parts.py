@@ -24,7 +24,7 @@ from bilevel.model.domains import (
     Simplex,
 )
 from bilevel.model.functions import Objective
-from bilevel.model.functions.calculus import added
+from bilevel.model.functions.base import added
 from bilevel.support.arrays import Vector, as_number, norm
 from bilevel.support.errors import InputError, unknown
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bilevel.model.domains import Ball, Domain, Reals
 from bilevel.model.functions import Objective
-from bilevel.model.functions.calculus import added
+from bilevel.model.functions.base import added
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import EPSILON, Vector, norm
 from bilevel.toolkit.needs import Need

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -12,17 +12,31 @@ from bilevel.model.duality import Atom, Tangent
 from bilevel.model.duality.minorant import Steps
 from bilevel.support.arrays import Vector, dot, norm
 
-if TYPE_CHECKING:
-    from bilevel.model.functions.base import Objective
-
 DISTRUST = 1e-9  # The share of the greatest curvature by which the least may be overstated.
 DOUBLE, SINGLE = 1e-12, 1e-5  # The relative errors allowed to code that we cannot see.
+
+
+class BlackBox(Protocol):
+    """What is known of a function from outside. Every `Objective` is one."""
+
+    differentiable: bool
+    nonnegative: bool
+    has_prox: bool
+
+    @property
+    def smoothness(self) -> float: ...
+    @property
+    def strong_convexity(self) -> float: ...
+    def value(self, x: Vector) -> float: ...
+    def gradient(self, x: Vector) -> Vector: ...
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]: ...
+    def prox(self, x: Vector, step: float) -> Vector: ...
 
 
 class Tangents(Atom):
     opaque = True
 
-    def __init__(self, function: "Objective") -> None:
+    def __init__(self, function: BlackBox) -> None:
         self.function, self.differentiable = function, function.differentiable
         self.floor = 0.0 if function.nonnegative else -math.inf
         self.smoothness, self.modulus = function.smoothness, cautious_modulus(function)
@@ -88,7 +102,7 @@ class Tangents(Atom):
         return self.precision * (abs(value) + float(np.abs(slope) @ np.abs(z))) + self._value_error
 
 
-def cautious_modulus(function: "Objective") -> float:
+def cautious_modulus(function: BlackBox) -> float:
     least, greatest = function.strong_convexity, function.smoothness
     return max(least - DISTRUST * (greatest if greatest < math.inf else least), 0.0)
 
