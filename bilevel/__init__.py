@@ -2,7 +2,7 @@
 
 from bilevel import online, regtools
 from bilevel.catalog import load_problem
-from bilevel.league.comparing import Comparison, compare
+from bilevel.exhibits.comparing import Comparison, compare
 from bilevel.model.domains import (
     Ball,
     Box,

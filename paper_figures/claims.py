@@ -11,9 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from bilevel.exhibits.outcomes import Outcome, by_problem
+from bilevel.exhibits.table import Table
 from paper_figures import slopes, table8
-from paper_figures.material import Material, Outcome, by_problem
-from paper_figures.table import Table
+from paper_figures.material import Material
 from paper_figures.theorems import CASES
 
 Claim = tuple[str, str, bool | None]  # What is claimed, what was measured, whether it holds.

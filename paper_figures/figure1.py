@@ -6,7 +6,7 @@ itself: it is lowest where the inner problem is least solved.
 
 from matplotlib.figure import Figure
 
-from paper_figures import convergence
+from bilevel.exhibits import convergence
 from paper_figures.material import Material
 
 

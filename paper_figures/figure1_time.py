@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from paper_figures import convergence
+from bilevel.exhibits import convergence
 from paper_figures.material import Material
 
 

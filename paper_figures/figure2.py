@@ -6,8 +6,9 @@ from grids of one size for all methods. Untuned, Algorithms 1 and 2 take their t
 
 from matplotlib.figure import Figure
 
-from paper_figures import convergence, style
-from paper_figures.material import Material, by_problem
+from bilevel.exhibits import convergence, style
+from bilevel.exhibits.outcomes import by_problem
+from paper_figures.material import Material
 
 ACROSS = {"inner_calls": "Passes over the data", "seconds": "Seconds"}
 

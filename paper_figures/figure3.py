@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from paper_figures import convergence, style
-from paper_figures.material import Material, Outcome, by_problem
+from bilevel.exhibits import convergence, style
+from bilevel.exhibits.outcomes import Outcome, by_problem
+from paper_figures.material import Material
 
 
 def draw(material: Material) -> Figure:

@@ -13,8 +13,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from paper_figures import convergence, style
-from paper_figures.material import Material, Outcome, by_problem
+from bilevel.exhibits import convergence, style
+from bilevel.exhibits.outcomes import Outcome, by_problem
+from paper_figures.material import Material
 
 COLUMNS = 3
 REGION = "0.88"

@@ -5,9 +5,10 @@ The excess is the outer value less the frontier, the least outer value at the sa
 The frontier is known within a bracket, which is 0.1% wide on the ball and 1% elsewhere.
 """
 
-from paper_figures import finals
-from paper_figures.material import Material, caveats
-from paper_figures.table import Table
+from bilevel.exhibits import finals
+from bilevel.exhibits.outcomes import caveats
+from bilevel.exhibits.table import Table
+from paper_figures.material import Material
 
 
 def tabulate(material: Material) -> Table:

@@ -12,7 +12,7 @@ from paper_figures.material import Material
 def figure(orders: Mapping[str, Any], patience: float) -> None:
     from matplotlib import rc_context  # Slow to import, and a table needs none of it.
 
-    from paper_figures import style
+    from bilevel.exhibits import style
 
     with rc_context(style.THEME):
         style.save(_module(orders).draw(Material(orders)), orders["output"])

@@ -3,8 +3,8 @@
 The table is made from the methods' own declarations.
 """
 
+from bilevel.exhibits.table import Table
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 NOTES = [
     "The assumptions are what a method needs in order to run, beyond convexity. The theorem "

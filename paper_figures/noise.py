@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from paper_figures import finals
-from paper_figures.material import Material, Outcome, caveats
-from paper_figures.table import Table
+from bilevel.exhibits import finals
+from bilevel.exhibits.outcomes import Outcome, caveats
+from bilevel.exhibits.table import Table
+from paper_figures.material import Material
 
 QUANTITIES = {"inner_gap": ".2e", "outer": ".5g", "excess": ".2e", "excess_upper": ".2e"}
 STATISTICS: dict[str, Any] = {"median": np.median, "min": np.min, "max": np.max}

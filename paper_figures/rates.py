@@ -7,7 +7,8 @@ above only; where it is negative, its size is drawn with a hollow marker.
 import numpy as np
 from matplotlib.figure import Figure
 
-from paper_figures import slopes, style
+from bilevel.exhibits import style
+from paper_figures import slopes
 from paper_figures.material import Material
 
 

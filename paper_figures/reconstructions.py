@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bilevel.catalog.dataset import load_instance
-from paper_figures import style
-from paper_figures.material import Material, by_problem
+from bilevel.exhibits import style
+from bilevel.exhibits.outcomes import by_problem
+from paper_figures.material import Material
 
 TRUTH = {"color": "0.78", "linewidth": 2.6, "solid_capstyle": "butt"}
 COLUMNS = 5

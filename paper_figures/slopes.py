@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bilevel.exhibits.outcomes import Outcome
 from bilevel.support.arrays import Vector
-from paper_figures.material import Material, Outcome
+from paper_figures.material import Material
 
 CLAIMED = {"algorithm1": 3, "algorithm2": 2}  # Theorems 7 and 8 give the rate T^(-1/this).
 

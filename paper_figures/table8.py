@@ -9,10 +9,11 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.exhibits.outcomes import Outcome
+from bilevel.exhibits.table import Table
 from bilevel.oco.methods import algorithm2_constants
 from bilevel.oco.stepsizes import largest_step
-from paper_figures.material import Material, Outcome
-from paper_figures.table import Table
+from paper_figures.material import Material
 
 SYMBOLS = {
     "Omega": r"$\Omega$",

@@ -6,9 +6,10 @@ their tuned values, but for those that a note names and the rows that end in _un
 
 import numpy as np
 
-from paper_figures import finals
-from paper_figures.material import Material, caveats
-from paper_figures.table import Table
+from bilevel.exhibits import finals
+from bilevel.exhibits.outcomes import caveats
+from bilevel.exhibits.table import Table
+from paper_figures.material import Material
 
 NEGLIGIBLE = 1e-3
 

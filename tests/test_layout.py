@@ -1,6 +1,8 @@
-"""Imports run one way, and no package reads another's underscored names."""
+"""Imports run one way and in no circle, and no package reads another's underscored names."""
 
 import ast
+import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -9,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 # From the bottom up. A package imports only from those before it.
 LAYERS = [
     *("support", "model", "reference", "toolkit", "regtools", "readers", "catalog"),
-    *("oco", "online", "running", "league", "workflow", "cli"),
+    *("oco", "online", "running", "league", "exhibits", "workflow", "cli"),
 ]
 OUTSIDE = ["baselines", "benchmarks", "paper_figures"]
 PACKAGES = {name: ROOT / "bilevel" / name for name in LAYERS} | {n: ROOT / n for n in OUTSIDE}
@@ -25,8 +27,19 @@ def imports(package):
     for path, node in nodes(package):
         if isinstance(node, ast.Import):
             yield from ((path, alias.name) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import, which these tests cannot follow"
             yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def file_of(name):
+    """Of our module that has this dotted name, or defines it."""
+    stem = ROOT.joinpath(*name.split("."))
+    for module in stem, stem.parent:
+        for file in Path(f"{module}.py"), module / "__init__.py":
+            if file.is_file():
+                return file
+    return None
 
 
 def private(name):
@@ -47,6 +60,39 @@ def test_imports_run_downwards(package):
         if name.split(".")[0] in ("bilevel", *OUTSIDE)
         and ".".join(name.split(".")[:2]) not in allowed
     ] == []
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_by_name_run_downwards_too(package):
+    """In a file that can import by name, a text that names a module of ours is an import."""
+    allowed = tuple(f"bilevel.{name}." for name in LAYERS[: LAYERS.index(package) + 1])
+    if package == "workflow":  # Its jobs make the figures, which rest on the layers below it.
+        allowed += ("paper_figures.",)
+    by_name = "importlib", "importlib.import_module"
+    importers = {path for path, name in imports(package) if name in by_name}
+    ours = "|".join([*(f"bilevel.{name}" for name in LAYERS), *(rf"{n}\." for n in OUTSIDE)])
+    module = re.compile(rf"({ours})[\w.]*")
+    assert [
+        (path.name, node.value)
+        for path, node in nodes(package)
+        if path in importers and isinstance(node, ast.Constant)
+        if module.fullmatch(str(node.value)) and not f"{node.value}.".startswith(allowed)
+    ] == []
+
+
+def test_the_figures_rest_on_the_layers_below_the_workflow():
+    above = tuple(f"bilevel.{name}." for name in LAYERS[LAYERS.index("workflow") :])
+    assert [name for _, name in imports("paper_figures") if f"{name}.".startswith(above)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions count, and so do those for the type checker."""
+    graph = {}
+    for package in PACKAGES:
+        for path, name in imports(package):
+            if imported := file_of(name):
+                graph.setdefault(path, set()).add(imported)
+    TopologicalSorter(graph).prepare()  # Its CycleError lists the circle.
 
 
 def test_baselines_use_only_the_public_interface():

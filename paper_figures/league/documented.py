@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from bilevel.exhibits.table import Table
 from bilevel.league.published import Published
 from paper_figures.league import outsiders, overview, sensitivity
 from paper_figures.league.scores import ALL, DISCRIMINATING, Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 TITLES = {"league": "The small league", "league_large": "The large league"}
 LEADERS = 6

@@ -1,9 +1,9 @@
 """The standings of a published league, with one method that was run here marked."""
 
+from bilevel.exhibits.table import Table
 from paper_figures.league import bibliography, overview
 from paper_figures.league.scores import ALL, DISCRIMINATING, Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
+from bilevel.exhibits.table import Table
 from bilevel.league.scoring import CUSTOMARY
 from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 COLUMNS = {
     **{"class": "", "method": "", "tuned": "", "tolerance": ".0e"},

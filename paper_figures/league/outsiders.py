@@ -8,9 +8,9 @@ quickest on that very problem at its defaults, which favours it.
 import json
 from pathlib import Path
 
+from bilevel.exhibits.table import Table
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 COLUMNS = {
     **{"problem": "", "method": "", "method_seconds": ".3g"},

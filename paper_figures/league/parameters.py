@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
+from bilevel.exhibits.table import Table
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:

@@ -5,11 +5,11 @@ width is the largest width of the frontier's bracket at the tolerances, on any s
 a share of the scale.
 """
 
+from bilevel.exhibits.table import Table
 from bilevel.league.yardstick import Yardstick
 from bilevel.reference import Reference
 from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 COLUMNS = {
     **{"problem": "", "class": "", "discriminating": ""},

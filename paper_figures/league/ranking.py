@@ -9,10 +9,10 @@ problems to which both apply.
 
 from itertools import product
 
+from bilevel.exhibits.table import Table
 from bilevel.league.scoring import COSTS
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 COLUMNS = {
     **dict.fromkeys(("class", "cost", "tuned", "method"), ""),

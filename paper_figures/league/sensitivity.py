@@ -7,9 +7,9 @@ all tolerances and seeds of the discriminating problems (of all, if there are no
 import math
 from typing import Any
 
+from bilevel.exhibits.table import Table
 from paper_figures.league.scores import CASE, Scores
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:

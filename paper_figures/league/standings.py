@@ -11,9 +11,9 @@ import math
 
 import pandas as pd
 
+from bilevel.exhibits.table import Table
 from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
-from paper_figures.table import Table
 
 
 def tabulate(material: Material) -> Table:

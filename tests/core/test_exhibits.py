@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import bilevel
+from bilevel.exhibits.outcomes import Outcome
 from bilevel.running.runs import Run
 from paper_figures import noise
-from paper_figures.material import Outcome
 
 
 class Stored:

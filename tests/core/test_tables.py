@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from paper_figures import finals
+from bilevel.exhibits import finals
+from bilevel.exhibits.table import Table
 from paper_figures.league import leaderboard
-from paper_figures.table import Table
 
 NASTY = [
     r"a_b & 50% #1 $x$ {y} ~^\input{z}",

@@ -25,7 +25,10 @@ def test_a_dry_run_writes_nothing_and_two_figures_can_be_asked_for(fresh):
     [
         (("bilevel/catalog/dataset.py", "        np.savez("), TABLE),
         (BASELINE, TABLE),
-        (("paper_figures/style.py", "            figure.savefig("), "results/figures/figure1.pdf"),
+        (
+            ("bilevel/exhibits/style.py", "            figure.savefig("),
+            "results/figures/figure1.pdf",
+        ),
     ],
     ids=["generating", "solving", "drawing"],
 )

@@ -91,7 +91,7 @@ def test_editing_a_table_or_reordering_the_config_reruns_no_solver(built):
         config["inverse"] = dict(reversed(config["inverse"].items()))
         config["leave_out"].reverse()
 
-    built.append("paper_figures/finals.py", 'del COLUMNS["seconds"]\n')
+    built.append("bilevel/exhibits/finals.py", 'del COLUMNS["seconds"]\n')
     assert built.rebuilt() == set()
     assert "seconds" not in pd.read_csv(built.path / TABLE)
     built.configure(reorder)
@@ -103,7 +103,7 @@ def test_editing_a_plot_redraws_it_and_reruns_no_solver(built):
     figure = "results/figures/figure1.png"
     built.snakemake(figure)
     before = (built.path / figure).read_bytes()
-    built.append("paper_figures/style.py", "WIDTH = 5\n")
+    built.append("bilevel/exhibits/style.py", "WIDTH = 5\n")
     assert built.rebuilt(figure) == set()
     assert (built.path / figure).read_bytes() != before
 

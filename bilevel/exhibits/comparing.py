@@ -4,7 +4,6 @@ import base64
 import io
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bilevel.model.problem import Problem, require_problem
@@ -56,6 +55,8 @@ def compare(
     >>> list(compare(problem, ["inner_only", "fbi_pg"], inner_calls=200).table.index)
     ['fbi_pg', 'inner_only']
     """
+    from bilevel.exhibits.comparison import for_notebook  # It loads pandas, which is slow.
+
     require_problem(problem)
     budget = in_calls(as_count("inner_calls", inner_calls))
     chosen = _chosen(methods)
@@ -65,8 +66,7 @@ def compare(
             show(len(runs) / len(chosen))
             runs[name] = _run(problem, method, budget)
     labels = {name: str(method.label) for name, method in chosen.items()}
-    drawing = import_module("paper_figures.comparison")  # Slow, and a layer above this one.
-    table, figure = drawing.for_notebook(runs, labels, certify(problem))
+    table, figure = for_notebook(runs, labels, certify(problem))
     return Comparison(table, figure, runs)
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from paper_figures import escaping
+from bilevel.exhibits import escaping
 
 PAGE = 335  # The article class has 345, and Springer's journals have 338.
 GAP = 6  # Between columns.

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from paper_figures.material import Outcome
-from paper_figures.table import Table
+from bilevel.exhibits.outcomes import Outcome
+from bilevel.exhibits.table import Table
 
 COLUMNS = {
     "problem": "",

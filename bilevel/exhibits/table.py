@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import Any
 
+from bilevel.exhibits import escaping, typesetting
 from bilevel.support.atomic import write_text
-from paper_figures import escaping, typesetting
 
 MARKS = ("failed", "marked")
 

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from bilevel.exhibits.outcomes import Outcome, caveats
 from bilevel.running.registry import PAPER_METHODS
 from bilevel.support.atomic import atomic_path
-from paper_figures.material import Outcome, caveats
 
 WIDTH = 6.5  # Inches: the text width of a journal page.
 # From the palettes of Okabe and Ito and of Tol. Markers and dashes carry the same information.

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from paper_figures import style
-from paper_figures.material import Outcome, by_problem
+from bilevel.exhibits import style
+from bilevel.exhibits.outcomes import Outcome, by_problem
 
 LABELS = {
     "iteration": "Iteration",
