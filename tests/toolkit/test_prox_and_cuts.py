@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from recent_instances import DOMAINS, OUTERS, SIZE, A, b, instance, minimiser
+from small_instances import DOMAINS, OUTERS, SIZE, A, b, instance, minimiser
 
 from bilevel import (
     Ball,

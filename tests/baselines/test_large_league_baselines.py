@@ -5,7 +5,7 @@ from itertools import islice
 import cvxpy as cp
 import numpy as np
 import pytest
-from recent_instances import DOMAINS, SIZE, START, A, b, instance, minimiser, solution
+from small_instances import DOMAINS, SIZE, START, A, b, instance, minimiser, solution
 
 import bilevel as B
 from baselines.cg_bio import _lowest_under_cut

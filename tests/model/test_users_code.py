@@ -1,10 +1,7 @@
 """Users' own functions and operators: right, or clearly refused."""
 
-import os
 import subprocess
 import sys
-import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,8 +11,6 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 import bilevel as B
-from bilevel.running import isolation
-from bilevel.running.attempt import attempt
 
 LINE = B.LeastSquares([[1, 1, 0]], [2])
 CENTRE, NEAREST = np.array([1.0, 0, 3]), [1.5, 0.5, 3]
@@ -116,48 +111,6 @@ def test_loops_are_compiled_where_no_cache_can_be_written():
         print(bilevel.Hinge(A, np.ones(300)).value_and_gradient(np.zeros(300))[0])
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "300.0\n"
-
-
-@pytest.mark.parametrize(
-    ("body", "status"),
-    [
-        ("while True: yield problem.start", "finished"),
-        ("yield 1 / 0", "failed"),
-        ("yield os._exit(3)", "failed"),
-        ("yield time.sleep(600)", "timeout"),
-    ],
-)
-def test_spawned_workers_give_the_statuses_of_forked_ones(body, status, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("baselines").mkdir()
-    header = "import os, time\nfrom bilevel import method\n@method()\n"
-    Path("baselines/mine.py").write_text(f"{header}def mine(problem):\n    {body}\n")
-    problem, patience = B.load_problem("phillips-ball", n=200), 1 if status == "timeout" else 60
-    reasons = set()
-    for way in {"spawn", isolation.start_method()}:
-        monkeypatch.setitem(os.environ, isolation.VARIABLE, way)
-        run = attempt(problem, "mine", {}, {"iterations": 3}, patience)
-        assert run.status == status
-        reasons.add(run.metadata["reason"])
-    assert len(reasons) == 1
-
-
-def beat_quickly(heartbeat):
-    for _ in range(400):
-        time.sleep(isolation.PULSE / 4)
-        heartbeat(0.0)
-    return "done"
-
-
-def test_quick_heartbeats_carry_work_past_its_patience():
-    assert isolation.isolated(beat_quickly, patience=1) == "done"
-
-
-@pytest.mark.parametrize("platform", ["darwin", "win32"])
-def test_only_linux_forks(platform, monkeypatch):
-    monkeypatch.delenv(isolation.VARIABLE, raising=False)
-    monkeypatch.setattr(isolation, "sys", SimpleNamespace(platform=platform))
-    assert isolation.start_method() == "spawn"
 
 
 def test_an_operator_of_any_library_is_accepted():

@@ -17,7 +17,7 @@ from asv_runner.discovery import disc_benchmarks, get_benchmark_from_name
 import bilevel
 from benchmarks import compare
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SUITE = str(ROOT / "benchmarks")
 BASELINE = """
 import bilevel

@@ -5,7 +5,7 @@ from functools import cache
 import cvxpy as cp
 import numpy as np
 import pytest
-from recent_instances import SIZE, START, A, b, instance, minimiser, solution
+from small_instances import SIZE, START, A, b, instance, minimiser, solution
 
 from bilevel import (
     L1,

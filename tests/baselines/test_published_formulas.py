@@ -6,7 +6,7 @@ from itertools import islice
 import cvxpy as cp
 import numpy as np
 import pytest
-from recent_instances import WEIGHTS, A, b, instance, minimiser, solution
+from small_instances import WEIGHTS, A, b, instance, minimiser, solution
 
 from bilevel import methods, solve
 

@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from bilevel import InputError, load_problem, log_grid, regtools
+from bilevel import InputError, load_problem, regtools
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
 from bilevel.catalog.entries import catalog, resolve
 from bilevel.catalog.generators.imdb import read_reviews
-from bilevel.running.tuning import choose, grid
 
 
 def test_an_inverse_problem_is_what_the_docs_say():
@@ -66,17 +65,3 @@ def test_a_faulty_yaml_file_is_explained(tmp_path, text, message):
     (tmp_path / "p.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         load_problem(tmp_path / "p.yaml")
-
-
-@pytest.mark.parametrize("trials", [4, 9, 12, 16])
-@pytest.mark.parametrize("parameters", ["a", "ab", "abc"])
-def test_grids_have_one_size_whatever_the_number_of_parameters(trials, parameters):
-    points = grid(dict.fromkeys(parameters, log_grid(1e-3, 1e3)), trials, None)
-    assert len({tuple(point.values()) for point in points}) == len(points) == trials
-
-
-def test_the_tuning_rule_looks_at_both_levels():
-    ignores_outer, balanced, ignores_inner = (
-        {"inner": inner, "outer": outer} for inner, outer in [(0, 90), (0.5, 10), (50, 0)]
-    )
-    assert choose([ignores_outer, balanced, ignores_inner], 100, 0.01) == balanced

@@ -1,4 +1,4 @@
-"""Small problems for the recent methods, and their twins in CVXPY."""
+"""Small problems for the baselines and the toolkit, and their twins in CVXPY."""
 
 import cvxpy as cp
 import numpy as np
