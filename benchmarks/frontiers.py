@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from time import perf_counter
 
+import numpy as np
+
 import bilevel
 from benchmarks.rivals import LARGE
 from benchmarks.timing import Row, in_new_process
-from bilevel.reference.sweep import CORE, probes, widths
+from bilevel.reference.path.widths import CORE, probes, sizes, widths
 
 
 def frontiers(names: Sequence[str] = LARGE) -> Iterator[Row]:
@@ -19,12 +21,17 @@ def frontiers(names: Sequence[str] = LARGE) -> Iterator[Row]:
 
 
 def measure(name: str) -> tuple[float, float]:
-    """The widest bracket at gaps from 1e-6 to 0.5 of the starting gap, and the seconds."""
-    problem = bilevel.load_problem(name)
-    started = perf_counter()
+    problem, started = bilevel.load_problem(name), perf_counter()
+    return widest(problem), perf_counter() - started
+
+
+def widest(problem: bilevel.Problem) -> float:
+    """The widest relative bracket at gaps from 1e-6 to 0.5 of the starting gap."""
     reference = bilevel.certify(problem)
-    curve, seconds = reference.curve, perf_counter() - started
-    lower, upper = reference.inner
+    curve, (lower, upper) = reference.curve, reference.inner
     unit = reference.start[0] - upper
-    gaps = unit * probes(curve, upper, unit, CORE)
-    return float(widths(curve, lower + gaps, upper + gaps, upper, 1e-3).max()), seconds
+    levels = upper + unit * probes(curve, upper, unit, CORE)
+    rounding = 1e-12 * abs(problem.outer(0 * problem.start))  # Counts if Φ is 0 throughout.
+    with np.errstate(all="ignore"):
+        size = sizes(curve, levels, upper)
+        return float(widths(curve, levels, upper - lower, size, rounding + 1e-20).max())

@@ -34,6 +34,9 @@ def parser() -> ArgumentParser:
     solve.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter of the method"
     )
+    solve.add_argument(
+        "--verbose", action="store_true", default=None, help="log the work on standard error"
+    )
     solve.add_argument("--json", action="store_true", help="print one JSON object, with x")
     solve.add_argument(
         "--output",

@@ -1,10 +1,11 @@
 """`bilevel solve`: `minimize`, or with `--method` one run of that method."""
 
+import logging
 import sys
 import textwrap
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,8 @@ def _minimize(arguments: Namespace) -> int:
     )
     problem, given = assemble(entry, dataset), vars(arguments)
     options = {key: given[key] for key in (*GUARANTEES, "seconds") if given[key] is not None}
-    solution = minimize(problem, **options)
+    with _logged() if arguments.verbose else nullcontext():
+        solution = minimize(problem, **options)
     facts = {"status": solution.status, **output.values(problem, solution.x)}
     bounds = {key: getattr(solution, key) for key in ("inner_gap", "excess", "message")}
     summary = output.as_json(facts | bounds, solution.x, dataset.names)
@@ -52,8 +54,21 @@ def _minimize(arguments: Namespace) -> int:
     return 0 if solution.status == "certified" else 1
 
 
+@contextmanager
+def _logged() -> Iterator[None]:
+    logger, handler = logging.getLogger("bilevel"), logging.StreamHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
 def _run(arguments: Namespace) -> int:
-    _refuse(arguments, GUARANTEES, "with")
+    _refuse(arguments, (*GUARANTEES, "verbose"), "with")
     limits = budget(arguments)
     # What a baseline prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr), threadpool_limits(1):

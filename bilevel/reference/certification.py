@@ -10,16 +10,18 @@ import numpy as np
 
 from bilevel.model.problem import Problem
 from bilevel.reference import notes
-from bilevel.reference.ceiling import ceiling
-from bilevel.reference.clock import Clock
-from bilevel.reference.frontier import Bracket, Frontier, Pair
-from bilevel.reference.lagrangian import Guess, Lagrangian, Level, Point
-from bilevel.reference.optimum import Optimum
-from bilevel.reference.path import Path
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.path.optimum import Optimum
+from bilevel.reference.path.path import Path
+from bilevel.reference.path.shortcuts import best_constant
+from bilevel.reference.path.sweep import RANGE, Sweep
+from bilevel.reference.path.widths import CORE, SMALL
+from bilevel.reference.proof.ceiling import ceiling
+from bilevel.reference.proof.frontier import Bracket, Frontier, Pair
+from bilevel.reference.proof.lagrangian import Lagrangian, Point
+from bilevel.reference.proof.level import Level
 from bilevel.reference.reference import Reference
-from bilevel.reference.solvers.least_squares import sole_squares
-from bilevel.reference.sweep import CORE, RANGE, Sweep
-from bilevel.support.arrays import Vector
+from bilevel.reference.solvers import Guess, pass_cost
 from bilevel.support.progress import bar
 
 # Seconds of work, by the solvers' cost formulas: for what is promised, and for each refinement.
@@ -37,6 +39,20 @@ class Sharpness(NamedTuple):
 def certify(problem: Problem) -> Reference:
     """Bracket η* now, and φ* and the frontier on first use. No method under test takes part.
 
+    The frontier is Φ(gap) = min {φ(x) : x in the domain, η(x) ≤ η* + gap}, and φ* is Φ(0).
+
+    Parameters
+    ----------
+    problem : The two functions and the domain. Its start sets the scale of the gaps: the brackets
+        aim at 1% from 1e-6 to 0.5 of η(start) − η*.
+
+    Returns
+    -------
+    A `Reference`, with the brackets `inner`, `outer` and `frontier(gap)`, and a `note` on any that
+    is loose. The logger "bilevel" tells, at the level INFO, how they were found.
+
+    Examples
+    --------
     >>> from bilevel import LeastSquares, Problem, SquaredNorm
     >>> reference = certify(Problem(LeastSquares([[1, 1]], [2]), SquaredNorm()))
     >>> lower, upper = reference.frontier(0.5)  # The least ‖x‖²/2 with (x₁ + x₂ − 2)²/2 ≤ 0.5.
@@ -50,7 +66,7 @@ def certify(problem: Problem) -> Reference:
 def certify_sharply(problem: Problem, sharpness: Sharpness | None) -> Reference:
     lagrangian = Lagrangian.of(problem)
     with bar("Inner optimum", delay=2) as show:
-        inner = _least(lagrangian, lagrangian.inner, Clock(show))
+        inner = _least(lagrangian, lagrangian.inner, Clock(lagrangian, show))
     start = problem.inner(problem.start), problem.outer(problem.start)
     best = Guess(inner.x, inner.duals)
     trace = partial(_trace, problem, inner.bracket, start, best, sharpness)
@@ -67,7 +83,7 @@ def _least(lagrangian: Lagrangian, level: Level, clock: Clock) -> Optimum:
         fine = (2e-9 * abs(best.inner) + 1e-20 * abs(optimum.at_start)) * (work > POLISH)
         return max(fine, 5e-2 * CORE[0] * fall * (work > EXTRA))
 
-    clock.allow(INNER_WORK, lagrangian.cost)
+    clock.allow(INNER_WORK * clock.smallness)
     optimum.tighten(tolerance)
     return optimum
 
@@ -79,16 +95,16 @@ def _trace(
     lagrangian = Lagrangian.of(problem)
     lagrangian.inner.floor = inner.lower
     with bar("Frontier", delay=2) as show:
-        clock = Clock(show)
+        clock = Clock(lagrangian, show)
         # The two ends of the curve minimise one function each.
         free = Optimum(lagrangian, lagrangian.outer, clock)
-        clock.allow(EXTRA, lagrangian.cost)
+        clock.allow(EXTRA)
         free.tighten(lambda best: 1e-9 * abs(best.inner) + 1e-20 * abs(free.at_start))
         path = Path(lagrangian, clock, inner.upper)
         path.race.limit = minimiser.duals
         ends = [lagrangian.point(x) for x in (minimiser.x, problem.start, free.x)]
-        ends += _flat_end(lagrangian, minimiser.x)
-        path.frontier = path.frontier.joined(points=[(end.inner, end.outer) for end in ends])
+        ends += best_constant(lagrangian, free.x, minimiser.x)
+        path.add(ends)
         # A start that solves the inner problem has no gap to measure by, but the far end may.
         gaps = (end.inner - inner.upper for end in ends[1:3])
         unit = next((gap for gap in gaps if 1e-9 * abs(inner.upper) < gap < math.inf), 0.0)
@@ -97,47 +113,34 @@ def _trace(
             _sweep(sweep, lagrangian, clock)
             if sharpness:
                 _sharpen(sweep, sharpness)
-    if path.contradicted:
+    if path.frontier.contradicted:
         return Frontier(), notes.CONTRADICTION
     frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]
     with suppress(ArithmeticError, ValueError):
         frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends + last))
-    return frontier, notes.on_both(inner, start, frontier, unit, notes.obstacle(lagrangian))
-
-
-def _flat_end(lagrangian: Lagrangian, minimiser: Vector) -> list[Point]:
-    """If φ ignores constants, as a variation does, Φ reaches 0 at the best constant or before."""
-    ones, pieces = np.ones(lagrangian.size), lagrangian.outer.pieces
-    if not pieces or any(piece.forward(ones).any() for piece in pieces):
-        return []
-    from scipy.optimize import minimize_scalar
-
-    span = np.abs(minimiser).max() * np.array([-2.0, 2.0])
-    best = minimize_scalar(
-        lambda t: lagrangian.point(t * ones).inner, bounds=span, options={"xatol": 1e-9 * span[1]}
+    return frontier, notes.on_both(
+        inner, start, frontier, unit, path.zero, notes.obstacle(lagrangian)
     )
-    return [lagrangian.point(best.x * ones)]
 
 
 def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:
     """First what is promised, and then each refinement for as long as it is cheap."""
     outline = lagrangian.outline
-    inverse_problem = sole_squares(lagrangian.inner) and outline and outline.coupling == "l2"
+    inverse_problem = lagrangian.inner.sole_squares and outline and outline.coupling == "l2"
     accuracy = 1e-3 if inverse_problem else 1e-2
-    clock.allow(FRONTIER_WORK, lagrangian.cost)
-    sweep.refine(1e-2, CORE, 1e-3)
+    clock.allow(FRONTIER_WORK)
+    sweep.refine(1e-2, CORE, SMALL)
     if clock.work > 10 * EXTRA:
         return
-    clock.allow(3 * EXTRA, lagrangian.cost)
+    clock.allow(3 * EXTRA)
     sweep.refine(accuracy, RANGE, 1e-5)
-    clock.allow(3 * EXTRA, lagrangian.cost)
-    sweep.approach(1e-6 if lagrangian.cost < 1e-3 else 1e-3)
+    clock.allow(3 * EXTRA)
+    sweep.approach(1e-6 if pass_cost(lagrangian) < 1e-3 else 1e-3)
 
 
 def _sharpen(sweep: Sweep, sharpness: Sharpness) -> None:
     path, level = sweep.path, sweep.base + sharpness.scale_gap * sweep.unit
     scale = path.frontier.upper(np.array([level]))[0] - path.frontier.points[-1][1]
     if 0 < scale < math.inf:
-        path.clock.allow(FRONTIER_WORK / 6, path.lagrangian.cost)
-        sweep.failures = 0
-        sweep.refine(sharpness.share, sharpness.gaps, 1e-3, most=scale)
+        path.clock.allow(FRONTIER_WORK / 6)
+        sweep.refine(sharpness.share, sharpness.gaps, SMALL, most=scale)

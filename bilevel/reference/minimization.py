@@ -1,5 +1,6 @@
 """The answer to a problem, with proved bounds on both of its errors."""
 
+import logging
 import math
 from dataclasses import dataclass, field
 from numbers import Real
@@ -9,21 +10,30 @@ from typing import Literal
 import numpy as np
 
 from bilevel.model.problem import Problem
-from bilevel.reference.clock import Clock
-from bilevel.reference.lagrangian import Lagrangian
-from bilevel.reference.search import Search
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.path.search import Search
+from bilevel.reference.proof.lagrangian import Lagrangian
 from bilevel.reference.verdict import verdict
 from bilevel.support.arrays import Vector, as_number
 from bilevel.support.errors import InputError
 from bilevel.support.progress import bar
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A feasible `x`, with η(x) as `inner` and φ(x) as `outer`. The bounds hold in any status.
+    """The answer of `minimize`. Its bounds hold in any status, and one that is not proved is inf.
 
-    `inner_gap` is at least η(x) − η*. `excess` is at least φ(x) less the least φ of any point with
-    as small an η, and so at least φ(x) − φ*. A bound that could not be proved is inf.
+    Attributes
+    ----------
+    x : A point of the domain.
+    inner, outer : η(x) and φ(x).
+    inner_gap : At least η(x) − η*.
+    excess : At least φ(x) less the least φ of any point with as low an η, and so at least
+        φ(x) − φ*. With a level, the points compared are all those under it.
+    status : "certified" if both tolerances are met, and else "uncertified" or "time_limit".
+    message : The guarantee in words, or the obstacle and what would help.
     """
 
     x: Vector = field(repr=False)
@@ -44,10 +54,20 @@ def minimize(
 ) -> Solution:
     """Minimise φ over the minimisers of η, and prove how well.
 
-    The status is "certified" once inner_gap ≤ inner_tolerance·(η(start) − η*) and
-    excess ≤ outer_tolerance·|φ(x)|. With `level`, the task is the least φ with η(x) ≤ level, and
-    the excess is measured against that. After `seconds` it returns the best point so far.
+    Parameters
+    ----------
+    problem : The two functions, the domain and the start.
+    inner_tolerance : Asks for inner_gap ≤ inner_tolerance·(η(start) − η*).
+    outer_tolerance : Asks for excess ≤ outer_tolerance·|φ(x)|.
+    level : For noisy data. The task is then the least φ with η(x) ≤ level.
+    seconds : Return the best point after about so long. By default work is limited by a count.
 
+    Returns
+    -------
+    A `Solution`. The logger "bilevel" tells, at the level INFO, how it was found.
+
+    Examples
+    --------
     >>> from bilevel import L1, LeastSquares, Problem
     >>> solution = minimize(Problem(LeastSquares([[1, 2]], [2]), L1()))
     >>> solution.status, np.abs(solution.x).round(2)
@@ -64,7 +84,9 @@ def minimize(
         level = float(level)
     allowed = math.inf if seconds is None else as_number("seconds", seconds, positive=True)
     with np.errstate(all="ignore"), bar("Minimising", delay=2) as show:  # Overflows are discarded.
-        search = Search(Lagrangian.of(problem), Clock(show), tolerances, level)
+        lagrangian = Lagrangian.of(problem)
+        log.info("Minimising %r.", problem)
+        search = Search(lagrangian, Clock(lagrangian, show), tolerances, level)
         search.run(began + allowed)
         goal, x = search.goal, search.best.x.copy()
         bounds = goal.inner_gap(search.best), goal.excess(search.best)

@@ -2,9 +2,9 @@
 
 import math
 
-from bilevel.reference.frontier import Bracket, Frontier, Pair
-from bilevel.reference.lagrangian import Lagrangian
-from bilevel.reference.sweep import CORE, probes, widths
+from bilevel.reference.path.widths import CORE, probes, sizes, widths
+from bilevel.reference.proof.frontier import Bracket, Frontier, Pair
+from bilevel.reference.proof.lagrangian import Lagrangian
 
 LOOSE_INNER = 1e-8  # Relative to η*, or to the starting gap where that is larger.
 LOOSE_FRONTIER = 1e-2
@@ -18,8 +18,10 @@ def inner_only(inner: Bracket, start: Pair) -> str:
     return f"{_on_inner(inner, start)} The frontier was not computed.".strip()
 
 
-def on_both(inner: Bracket, start: Pair, frontier: Frontier, unit: float, cause: str) -> str:
-    note = f"{_on_inner(inner, start)} {_on_frontier(inner, frontier, unit)}".strip()
+def on_both(
+    inner: Bracket, start: Pair, frontier: Frontier, unit: float, zero: float, cause: str
+) -> str:
+    note = f"{_on_inner(inner, start)} {_on_frontier(inner, frontier, unit, zero)}".strip()
     return f"{note} {cause}".strip() if note else ""
 
 
@@ -59,7 +61,7 @@ def _on_inner(inner: Bracket, start: Pair) -> str:
     return ""
 
 
-def _on_frontier(inner: Bracket, frontier: Frontier, unit: float) -> str:
+def _on_frontier(inner: Bracket, frontier: Frontier, unit: float, zero: float) -> str:
     if not frontier.lines:
         return "No lower bound on the frontier could be certified."
     if inner.lower == -math.inf:
@@ -67,8 +69,9 @@ def _on_frontier(inner: Bracket, frontier: Frontier, unit: float) -> str:
     # With no gap to measure by, the outer minimiser solves the inner problem and Φ is flat.
     unit = unit or abs(inner.upper) or 1.0
     gaps = unit * probes(frontier, inner.upper, unit, CORE)
-    low, high = inner.lower + gaps, inner.upper + gaps
-    loose = gaps[widths(frontier, low, high, inner.upper, 1e-3) > LOOSE_FRONTIER]
+    levels, doubt = inner.upper + gaps, inner.upper - inner.lower
+    relative = widths(frontier, levels, doubt, sizes(frontier, levels, inner.upper), zero)
+    loose = gaps[relative > LOOSE_FRONTIER]
     if not loose.size:
         return ""
     return (

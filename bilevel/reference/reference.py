@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bilevel.reference import notes, storage
-from bilevel.reference.frontier import SLACK, Bracket, Frontier, Pair
+from bilevel.reference.proof.frontier import SLACK, Bracket, Frontier, Pair
 from bilevel.support.arrays import as_number
 
 

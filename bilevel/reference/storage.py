@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bilevel.reference.frontier import Bracket, Frontier, Pair
+from bilevel.reference.proof.frontier import Bracket, Frontier, Pair
 from bilevel.support.atomic import write_text
 from bilevel.support.errors import InputError
 

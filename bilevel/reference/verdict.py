@@ -3,12 +3,18 @@
 import math
 from typing import Literal
 
+import numpy as np
+
 from bilevel.reference import notes
-from bilevel.reference.goal import Goal
-from bilevel.reference.lagrangian import Point
-from bilevel.reference.search import Search
+from bilevel.reference.path.goal import Goal
+from bilevel.reference.path.search import Search
+from bilevel.reference.proof import recession
+from bilevel.reference.proof.lagrangian import Point
+from bilevel.reference.solvers import separation
+from bilevel.support.arrays import Vector
 
 Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
+NAMED = 6  # Entries of a direction.
 
 
 def verdict(search: Search) -> Verdict:
@@ -17,8 +23,10 @@ def verdict(search: Search) -> Verdict:
     if fault := _no_solution(search, point):
         return "uncertified", f"{fault} {proved}"
     if goal.met_by(point) and goal.level == goal.asked_level:
-        floor = " The tolerances ask for less than rounding allows." * goal.needs_floor(point)
-        return "certified", proved + floor
+        over = goal.level is None and goal.inner_gap(point) > goal.asked_gap(point)
+        if over or goal.excess(point) > goal.asked_excess(point):
+            proved += " The tolerances ask for less than rounding allows."
+        return "certified", proved
     if search.clock.late:
         return "time_limit", f"Time ran out; more seconds or looser tolerances would help. {proved}"
     return "uncertified", f"{_obstacle(search, point)} {proved}"
@@ -54,21 +62,32 @@ def _no_solution(search: Search, point: Point) -> str:
             f"The level {level:.6g} is below the least inner value, which is at least "
             f"{optimum.bracket.lower:.6g}. Raise it. This point minimises that value instead."
         )
-    if search.goal.level is None and _never_attained(search):
+    if search.goal.level is None and (direction := _endless_descent(search)) is not None:
         return (
-            "The inner function has no minimiser: the classes are separable, so the loss falls "
-            "towards 0 as x grows. Bound the domain, add a penalty to it, or give a level."
+            f"The inner function has no minimiser: it falls for ever along the direction "
+            f"{_described(direction)}, which separates some or all of the cases. Bound the "
+            "domain, add a penalty to the inner function, or give a level."
         )
     return ""
 
 
-def _never_attained(search: Search) -> bool:
-    """Whether, far out along a ray of the domain, it all but reaches a floor that it never can."""
-    lagrangian, x = search.lagrangian, search.optimum.x
-    if lagrangian.domain.bounded or all(piece.atom.attained for piece in lagrangian.inner.pieces):
-        return False
-    floor = sum(piece.atom.floor for piece in lagrangian.inner.pieces)
-    return lagrangian.point(1e6 * x).inner - floor < 1e-250
+def _endless_descent(search: Search) -> Vector | None:
+    lagrangian, (lower, upper) = search.lagrangian, search.optimum.bracket
+    if not (cones := recession.cones(lagrangian)) or search.clock.late:
+        return None
+    candidates = separation.directions(lagrangian, cones, search.optimum.x, upper - lower)
+    return next((each for each in candidates if recession.falls_for_ever(cones, each)), None)
+
+
+def _described(direction: Vector) -> str:
+    """Whole if it is short, and else by its largest entries."""
+    direction = direction / np.abs(direction).max() + 0.0
+    if len(direction) <= NAMED:
+        return f"({', '.join(f'{entry:.3g}' for entry in direction)})"
+    largest = np.sort(np.argsort(-np.abs(direction))[:NAMED])
+    named = ", ".join(f"x[{j}] = {direction[j]:.3g}" for j in largest if direction[j])
+    others = np.count_nonzero(direction) - NAMED
+    return f"with {named}" + (f" and {others} smaller entries" if others > 0 else "")
 
 
 def _obstacle(search: Search, point: Point) -> str:
@@ -77,10 +96,12 @@ def _obstacle(search: Search, point: Point) -> str:
         return f"No point was found under the level: the least inner value seen is {upper:.6g}."
     if cause := notes.obstacle(lagrangian):
         return cause
-    if not search.goal.provable:
+    if not search.goal.provable(point):
         cause = f"The least inner value is known only to within {_up(upper - lower)}"
         if lower == -math.inf:
             cause = "The inner function could not be bounded below"
+        if lagrangian.inner.resolution(search.optimum.x) > upper - lower:
+            return f"{cause}, since large entries of x cancel. Centre the columns, bound the domain, or loosen inner_tolerance."
         if lagrangian.domain.bounded:
             return f"{cause}. A looser inner_tolerance, or a smaller domain, may help."
         return f"{cause}: it may be ill-posed, or not attained. Bound the domain, or give a level."

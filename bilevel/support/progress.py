@@ -1,5 +1,6 @@
 """A progress bar for long work."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ def bar(label: str, wanted: bool | Show | None = None, delay: float = 0.0) -> It
         yield wanted
         return
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    watched &= not logging.getLogger("bilevel").isEnabledFor(logging.INFO)  # The two would mix.
     if not (watched if wanted is None else wanted):
         yield lambda share: None
         return

@@ -5,7 +5,7 @@ from bilevel import Ball, Function, LeastSquares, Problem, Simplex, SquaredNorm,
 from bilevel.league.yardstick import SOLVED_START, Yardstick, sharpness
 from bilevel.reference import Reference
 from bilevel.reference.certification import certify_sharply
-from bilevel.reference.frontier import Bracket, Frontier
+from bilevel.reference.proof.frontier import Bracket, Frontier
 
 
 @pytest.fixture(scope="module")

@@ -23,9 +23,10 @@ from bilevel import (
     Simplex,
     SquaredNorm,
 )
-from bilevel.reference import certify, solvers, working_set
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.race import Evidence
+from bilevel.reference import certify, solvers
+from bilevel.reference.path import working_set
+from bilevel.reference.proof.evidence import Evidence
+from bilevel.reference.proof.lagrangian import Lagrangian
 
 SIZE = 10
 random = np.random.default_rng(0)
@@ -139,7 +140,8 @@ def test_a_bad_guess_never_gives_a_false_bound(inner, outer, domain):
     optimum, solution = least(phi_x + 0.3 * eta_x, constraints), x.value
     random = np.random.default_rng(1)
     for distance in np.geomspace(1e-4, 10, 20):
-        guess = Guess(solution + distance * random.standard_normal(SIZE))
-        evidence = Evidence(lagrangian, 0.3, lambda _: 0.0)
-        evidence.examine(guess)
+        evidence = Evidence(lagrangian, 0.3)
+        evidence.add_duals(
+            evidence.add_point(solution + distance * random.standard_normal(SIZE)), None
+        )
         assert holds((evidence.lower, evidence.value(evidence.best)), optimum)

@@ -18,7 +18,8 @@ from bilevel import (
     SquaredNorm,
     load_problem,
 )
-from bilevel.reference import certify, sweep
+from bilevel.reference import certify
+from bilevel.reference.path import sweep
 
 SHARES = np.geomspace(1e-6, 0.5, 200)
 
@@ -111,7 +112,7 @@ def test_text():
 
 def test_a_long_sweep_spends_fewer_multipliers_and_keeps_its_promise(monkeypatch):
     problem = load_problem("baart-orthant", n=40)
-    monkeypatch.setattr(sweep, "CHEAP", -1)  # As if every solve were dear.
+    monkeypatch.setattr(sweep, "SLOW_SOLVE", -1)  # As if every solve were dear.
     lines = len(certify(problem).curve.lines)
     monkeypatch.setattr(sweep, "LONG", -1)
     reference = certify(problem)

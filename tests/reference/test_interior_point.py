@@ -6,12 +6,13 @@ import pytest
 from scipy import sparse
 
 import bilevel as B
-from bilevel.reference.dissection import Dissection
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.race import Evidence
-from bilevel.reference.solvers import InteriorPoint
+from bilevel.reference.linear_algebra.dissection import Dissection
+from bilevel.reference.linear_algebra.woodbury import Woodbury
+from bilevel.reference.path.progress import Progress
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers import Guess, InteriorPoint
+from bilevel.reference.solvers.balancing import Balancer
 from bilevel.reference.solvers.presolve import Presolved
-from bilevel.reference.woodbury import Woodbury
 
 
 def grid(rows, columns):
@@ -93,7 +94,9 @@ def test_it_closes_the_gap_around_cvxpys_value_from_every_kind_of_start(side, lo
     for multiplier in 1.0, 3.0, 2.0:  # Afresh, from beside, and from between.
         total = cp.sum(cp.norm(jumps, axis=0)) + 0.01 * cp.norm1(x) + multiplier * theirs
         optimum = cp.Problem(cp.Minimize(total), within).solve(solver="CLARABEL")
-        evidence = Evidence(lagrangian, multiplier, lambda best, size=optimum: 1e-5 * size)
+        evidence = Progress(
+            Balancer(lagrangian), multiplier, lambda best, size=optimum: 1e-5 * size
+        )
         with np.errstate(all="ignore"):
             for count, guess in enumerate(solver.guesses(multiplier, Guess(lagrangian.start))):
                 evidence.examine(guess)
@@ -125,4 +128,4 @@ def test_it_is_not_offered_where_long_rows_would_fill_the_memory():
         problem = B.Problem(
             B.L1().of(A, np.full(A.shape[0], 0.5)), B.TotalVariation((size,)), B.Box(0, 1)
         )
-        assert (InteriorPoint(Lagrangian.of(problem)).price < np.inf) == offered
+        assert (InteriorPoint(Lagrangian.of(problem)).expected_seconds < np.inf) == offered

@@ -6,7 +6,7 @@ import pytest
 import bilevel as B
 from benchmarks.rivals import LARGE
 from bilevel.league.two_stage import solve_twice
-from bilevel.reference.working_set import WorkingSet
+from bilevel.reference.path.working_set import WorkingSet
 
 SMALL = {
     "sparse-separation": {"n": 8},

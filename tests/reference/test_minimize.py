@@ -11,7 +11,7 @@ from scipy import optimize
 import bilevel as B
 from benchmarks.rivals import LARGE
 from bilevel.catalog.entries import catalog
-from bilevel.reference.search import Search
+from bilevel.reference.path.search import Search
 
 RANDOM = np.random.default_rng(0)
 LINE = B.LeastSquares([[1, 1, 0]], [2])
@@ -68,7 +68,7 @@ def test_a_level_gives_tikhonovs_solution_by_the_discrepancy_principle(level):
 
 def test_a_search_that_repeats_one_multiplier_ends(monkeypatch):
     """Such a solve is closed from its warm start, and so uses up no work."""
-    monkeypatch.setattr(Search, "_multiplier", lambda search: 1e-3)
+    monkeypatch.setattr(Search, "_next_multiplier", lambda search: 1e-3)
     solution = B.minimize(B.Problem(LINE, B.SquaredNorm()), level=1e-3, seconds=60)
     assert solution.status == "uncertified"
 

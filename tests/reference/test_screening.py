@@ -7,8 +7,8 @@ import pytest
 from scipy import sparse
 
 from bilevel import L1, Box, Hinge, Huber, Problem, Reals, SquaredNorm
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers import presolve, primal_dual
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers import Guess, presolve, primal_dual
 
 RANDOM = np.random.default_rng(0)
 A = sparse.random_array((300, 20), density=0.3, rng=RANDOM, data_sampler=RANDOM.standard_normal)

@@ -10,8 +10,6 @@ from bilevel.model.duality import Minorant, Net, shrink
 from bilevel.support.arrays import Vector, as_point, norm
 from bilevel.support.errors import NotApplicable
 
-MARGIN = 10  # Where no minimiser can be confined: how many times larger than ours it may be.
-
 
 class Proximable(Protocol):
     @property
@@ -33,6 +31,16 @@ class Outline(NamedTuple):
         """Whether it is a ball, or the whole space."""
         unlimited = np.isinf(self.lower).all() and np.isinf(self.upper).all()
         return bool(unlimited) and self.coupling in (None, "l2")
+
+    def within(self, distance: float) -> "Outline":
+        """Without the constraints that are as far from the origin as this, or farther."""
+        lower = np.where(self.lower > -distance, self.lower, -np.inf)
+        upper = np.where(self.upper < distance, self.upper, np.inf)
+        return (
+            self._replace(lower=lower, upper=upper)
+            if self.size < distance
+            else Outline(lower, upper)
+        )
 
     @classmethod
     def free(cls, dimension: int) -> "Outline":
@@ -96,10 +104,10 @@ class Domain:
 
         `near` is the approximate minimiser. The minorant has an ℓ1 term only if the set `shrinks`.
         """
-        doubt, reach = norm(minorant.error), min(self.reach(len(near)), radius)
         if minorant.l2:
-            x = self.feasible(self._unshrunk(minorant) / -minorant.l2)
-            loss = doubt * min(reach, norm(x) + doubt / minorant.l2)
+            x, doubt = self.feasible(self._unshrunk(minorant) / -minorant.l2), norm(minorant.error)
+            farther = min(2 * self.reach(len(x)), doubt / minorant.l2 / 2)
+            loss = float(minorant.error @ np.abs(x)) + doubt * farther
         else:
             x, loss = self._lowest(minorant, near, radius)
         value, slack = minorant.at(x)
@@ -107,7 +115,7 @@ class Domain:
 
     def _unshrunk(self, minorant: Minorant) -> Vector:
         """The slope that is left once the ℓ1 term has done what it can."""
-        return shrink(minorant.slope, minorant.l1)
+        return shrink(minorant.slope_at_zero, minorant.l1)
 
     def _lowest(self, minorant: Minorant, near: Vector, radius: float) -> tuple[Vector, float]:
         """Without l2: a best point, and what its value may exceed the least by."""
@@ -124,29 +132,17 @@ class Intervals(Domain):
     def outline(self, dimension: int) -> Outline:
         return Outline.free(dimension)
 
-    def outwards(self, minorant: Minorant) -> Vector:
-        """The part of the slope along which the minorant falls without end."""
-        lower, upper, *_ = self.outline(len(minorant.slope))
-        slope = self._unshrunk(minorant)
-        return np.where(np.isinf(np.where(slope > 0, lower, upper)), slope, 0.0)
-
     def _lowest(self, minorant: Minorant, near: Vector, radius: float) -> tuple[Vector, float]:
         lower, upper, *_ = self.outline(len(near))
         slope, centre = self._unshrunk(minorant), np.clip(0.0, lower, upper)
         corner = np.where(slope > 0, lower, np.where(slope < 0, upper, centre))
-        x = np.where(np.isinf(corner), centre, corner)
         extent = np.maximum(np.abs(lower), np.abs(upper))
-        free = np.isinf(extent)
+        # Towards a side that lies beyond the radius, that limits the fall instead.
+        beyond = (np.abs(corner) >= radius) & (slope != 0)
+        free = extent >= radius
+        drift = float(np.max(np.abs(slope) * beyond + minorant.error, where=free, initial=0.0))
         loss = float(minorant.error[~free] @ extent[~free])
-        if self.bounded:
-            return x, loss
-        outwards = np.abs(self.outwards(minorant))
-        drift = (outwards + minorant.error)[free]
-        confined = float(drift.max()) * radius if drift.any() else 0.0
-        if confined == math.inf and minorant.sharp and (outwards <= minorant.error).all():
-            # The one assumption: a slope that rounding cannot tell from zero is zero.
-            return x, loss + MARGIN * float(drift @ np.abs(near[free]))
-        return x, loss + confined
+        return np.where(beyond, centre, corner), loss + (drift and drift * radius)
 
 
 class Reals(Intervals):

@@ -19,7 +19,7 @@ class Box(Intervals):
         if np.any((self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf)):
             raise InputError("the box is empty: lower must not exceed upper")
         self.dimension = sizes.pop() if sizes else None
-        self.bounded = bool(np.isfinite(self.upper - self.lower).all())
+        self.bounded = bool(np.isfinite(self.lower).all() and np.isfinite(self.upper).all())
 
     def minimize_linear(self, slope: Vector) -> Vector:
         if not self.bounded:

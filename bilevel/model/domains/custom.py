@@ -60,7 +60,7 @@ class ConvexSet(Domain):
         return 2e-5 + 2e-8 * dimension
 
     def least(self, minorant: Minorant, near: Vector, radius: float) -> float:
-        slope = norm(minorant.slope)
+        slope = norm(minorant.slope_at_zero)
         far = slope / minorant.l2 if minorant.l2 else 0.0  # The length of what is projected.
         return super().least(minorant, near, radius) - PRECISION * slope * (far + norm(near))
 

@@ -66,11 +66,8 @@ class NuclearBall(Domain):
 
     def least(self, minorant: Minorant, near: Vector, radius: float) -> float:
         """A bowl is replaced by its tangent at the projection, so that need not be exact."""
-        if l2 := minorant.l2:
-            centre = self.nearest(minorant.slope / -l2)
-            constant = -float(centre @ centre) / 2 * (1 + rounding(len(near)))
-            flat = Minorant(minorant.constant, minorant.slope, minorant.error)
-            minorant = flat.plus(l2, Minorant(constant, centre, np.zeros_like(centre)))
+        if minorant.l2:
+            minorant = minorant.linearised(self.nearest(minorant.slope_at_zero / -minorant.l2))
         return super().least(minorant, near, radius)
 
     def _tall(self, x: Vector) -> Matrix:

@@ -43,7 +43,7 @@ class Simplex(Domain):
         return 2e-5 + 2e-8 * dimension
 
     def _unshrunk(self, minorant: Minorant) -> Vector:
-        return minorant.slope
+        return minorant.slope_at_zero
 
 
 class L1Ball(Domain):

@@ -31,6 +31,14 @@ class Kinks(NamedTuple):
     softness: float
 
 
+class Limits(NamedTuple):
+    """The z with lower ≤ Mz ≤ upper. No M is the identity."""
+
+    M: Operator | None
+    lower: Vector
+    upper: Vector
+
+
 class Atom:
     """A new one writes `slope`, `upper` and `tangent`. Only the last two must be right.
 
@@ -61,8 +69,8 @@ class Atom:
         """A subgradient."""
         raise NotImplementedError
 
-    def upper(self, z: Vector, blur: float) -> float:
-        """At least the value at every point within `blur` of z."""
+    def upper(self, z: Vector, error: float) -> float:
+        """At least the value at every point within `error` of z."""
         raise NotImplementedError
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
@@ -96,7 +104,15 @@ class Atom:
         curvature = self.curvature(z)
         return np.zeros_like(z) if curvature is None else curvature
 
-    def stretch(self, z: Vector, blur: float) -> float | None:
+    def moved(self, u: Vector, freedom: Vector | Operator, change: Vector) -> Vector:
+        """The dual point whose slope is that of u, plus the freedom times a change of z."""
+        return u + (freedom.forward(change) if isinstance(freedom, Operator) else freedom * change)
+
+    def descents(self, size: int) -> "Limits":
+        """Directions along which h rises from no point. Some may be left out."""
+        return Limits(None, np.zeros(size), np.zeros(size))
+
+    def stretch(self, z: Vector, error: float) -> float | None:
         """A factor on x that may bring h(Ax − b) to its floor, if one is in sight."""
         return None
 

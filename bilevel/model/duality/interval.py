@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bilevel.model.duality.atom import Atom, Kinks, Tangent
+from bilevel.model.duality.atom import Atom, Kinks, Limits, Tangent
 from bilevel.model.duality.minorant import Net, Steps
 from bilevel.support.arrays import Vector, norm, rounding
 
@@ -35,14 +35,14 @@ class Interval(Atom):
             return self.admissible(z / self.softness)
         return self.admissible(np.sign(z) * self.steepest)  # Mixed signs make np.where slow.
 
-    def upper(self, z: Vector, blur: float) -> float:
+    def upper(self, z: Vector, error: float) -> float:
         u = self.slope(z)
         value = float(u @ (z - self.softness / 2 * u))
         if self.softness:
-            rise = blur * (norm(u) + blur / self.softness / 2)
+            rise = error * (norm(u) + error / self.softness / 2)
         else:  # An entry that stays where the function is flat adds nothing.
-            steep = np.count_nonzero(self.slope(z + blur) * 2 + self.slope(z - blur))
-            rise = blur * self.steepest * math.sqrt(steep)
+            steep = np.count_nonzero(self.slope(z + error) * 2 + self.slope(z - error))
+            rise = error * self.steepest * math.sqrt(steep)
         return (value + rise) * (1 + rounding(len(z)))
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
@@ -57,6 +57,10 @@ class Interval(Atom):
 
     def curvature(self, z: Vector) -> Vector | None:
         return np.full(len(z), 1 / self.softness) if self.quadratic else None
+
+    def descents(self, size: int) -> Limits:
+        zero = np.zeros(size)
+        return Limits(None, np.where(self.low, zero, -np.inf), np.where(self.high, zero, np.inf))
 
     def freedom(self, z: Vector, u: Vector) -> Vector:
         if self.quadratic:

@@ -1,6 +1,6 @@
 """Functions so simple that their prox, and their least value on a domain, have formulas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -38,9 +38,10 @@ class Net:
 
 @dataclass(frozen=True)
 class Minorant:
-    """constant + ⟨slope, x⟩ + l1‖x‖₁ + l2‖x‖²/2, with each slope known up to its `error`.
+    """constant + ⟨slope, x⟩ + l1‖x‖₁ + l2‖x − centre‖²/2, with each slope known up to its `error`.
 
-    It is `sharp` if those errors are only the rounding of double precision.
+    It is `sharp` if those errors are only the rounding of double precision. The square is not
+    multiplied out, since its terms would cancel far from the origin.
     """
 
     constant: float
@@ -48,15 +49,17 @@ class Minorant:
     error: Vector
     l1: float = 0.0
     l2: float = 0.0
+    centre: Vector | float = 0.0
     sharp: bool = True
 
-    @classmethod
-    def bowl(cls, centre: Vector) -> "Minorant":
-        """‖x − centre‖²/2."""
-        constant = float(centre @ centre) / 2 * (1 - rounding(len(centre)))
-        return cls(constant, -centre, np.zeros_like(centre), l2=1.0)
+    @property
+    def slope_at_zero(self) -> Vector:
+        """Of all but the ℓ1 term."""
+        return self.slope - self.l2 * self.centre if self.l2 else self.slope
 
     def plus(self, weight: float, other: "Minorant") -> "Minorant":
+        if self.l2 and other.l2:
+            other = replace(other.linearised(self.centre), l2=other.l2)
         sizes = np.abs(self.slope) + weight * np.abs(other.slope)
         slack = 2 * EPSILON * (abs(self.constant) + weight * abs(other.constant))
         return Minorant(
@@ -65,12 +68,27 @@ class Minorant:
             self.error + weight * other.error + 2 * EPSILON * sizes,
             self.l1 + weight * other.l1,
             self.l2 + weight * other.l2,
+            self.centre if self.l2 else other.centre,
             self.sharp and other.sharp,
         )
 
+    def linearised(self, x: Vector | float) -> "Minorant":
+        """With the tangent at x in place of the square."""
+        if not self.l2:
+            return self
+        slope = np.zeros_like(self.slope) + (x - self.centre)
+        terms = slope * (slope / 2 - x)
+        slack = rounding(len(slope)) * float(np.abs(slope) @ (np.abs(slope) + np.abs(x)))
+        tangent = Minorant(float(terms.sum()) - slack, slope, EPSILON * np.abs(slope))
+        return replace(self, l2=0.0).plus(self.l2, tangent)
+
     def at(self, x: Vector) -> tuple[float, float]:
-        """The value, and a bound on its rounding. The slopes' errors are not in it."""
+        """The value, and a bound on its rounding and on that of x. The slopes' errors are not in it."""
         sizes = np.abs(x)
-        penalty = self.l1 * float(sizes.sum()) + self.l2 * float(x @ x) / 2
-        size = abs(self.constant) + float(np.abs(self.slope) @ sizes) + penalty
+        penalty, steepness = self.l1 * float(sizes.sum()), np.abs(self.slope)
+        if self.l2:
+            offset = np.abs(x - self.centre)
+            penalty += self.l2 * float(offset @ offset) / 2
+            steepness += self.l2 * (offset + EPSILON * sizes)
+        size = abs(self.constant) + float(steepness @ sizes) + penalty
         return self.constant + float(self.slope @ x) + penalty, rounding(len(x)) * size

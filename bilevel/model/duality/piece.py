@@ -35,9 +35,12 @@ class Piece:
         if b is not None:
             offset = -self.image(-b)
             if self.A is not None or self.b is not None:
-                doubt += self.blur(b) + EPSILON * norm(offset)
-        matrix = A if self.A is None else self.A if A is None else Product(self.A, A)
-        return Piece(self.atom, matrix, offset, self.weight, doubt=doubt)
+                doubt += self.error(b) + EPSILON * norm(offset)
+        return Piece(self.atom, _product(self.A, A), offset, self.weight, doubt=doubt)
+
+    def through(self, M: Operator | None) -> Operator | None:
+        """MA. None is the identity."""
+        return _product(M, self.A)
 
     def measured(self, points: Sequence[Vector]) -> "Piece":
         if not self.atom.opaque:
@@ -74,16 +77,20 @@ class Piece:
     def image(self, x: Vector) -> Vector:
         return self.forward(x) if self.b is None else self.forward(x) - self.b
 
-    def blur(self, x: Vector) -> float:
+    def error(self, x: Vector) -> float:
         """How far the computed image may be from that of a point which x is a rounding of."""
-        error = 4 * EPSILON * norm(x) if self.A is None else float(self.A.noise @ np.abs(x))
-        return error + self.doubt
+        if self.A is not None:
+            return self.A.error(x) + self.doubt
+        slope = np.abs(self.atom.net.slope if self.atom.net else 0.0)
+        # Only the part of an error that lies along a linear function's slope counts.
+        size = float(slope @ np.abs(x)) / norm(slope) if slope.any() else norm(x)
+        return 4 * EPSILON * size + self.doubt
 
     def upper(self, x: Vector, z: Vector, reach: float = 0.0) -> float:
         """At least the value at every point within `reach` of x."""
         if reach and self.A is not None:
             reach *= self.A.norm + norm(self.A.noise)
-        value = self.weight * self.atom.upper(z, self.blur(x) + reach)
+        value = self.weight * self.atom.upper(z, self.error(x) + reach)
         return value + 2 * EPSILON * abs(value)
 
     def minorant(self, z: Vector, u: Vector | None) -> Minorant:
@@ -100,9 +107,11 @@ class Piece:
         minorant = Minorant(constant, self.backward(slope), error, sharp=self.exact)
         if centre is None or not atom.modulus or A is not None or self.doubt:
             return minorant
-        return minorant.plus(
-            atom.modulus, Minorant.bowl(centre + (0 if self.b is None else self.b))
-        )
+        centre = centre if self.b is None else centre + self.b
+        # The sum was rounded, which tilts the bowl.
+        tilt = EPSILON * np.abs(centre) * (self.b is not None)
+        bowl = Minorant(-float(tilt @ np.abs(centre)), 0 * tilt, tilt, l2=1.0, centre=centre)
+        return minorant.plus(atom.modulus, bowl)
 
     def itself(self, dimension: int) -> Minorant:
         """Without the weight. A piece that is a `net` is its own minorant."""
@@ -111,8 +120,7 @@ class Piece:
         b = zero if self.b is None else self.b
         slope = zero + net.slope
         constant = -float(slope @ b) - rounding(dimension) * float(np.abs(slope) @ np.abs(b))
-        flat = Minorant(constant, slope, zero, net.l1)
-        return flat.plus(net.l2, Minorant.bowl(b)) if net.l2 else flat
+        return Minorant(constant, slope, zero, net.l1, net.l2, b)
 
     def radius(self, level: float, nonnegative: bool) -> float:
         """A bound on ‖x‖₁ where the piece is at most `level`, and x ≥ 0 if `nonnegative`."""
@@ -141,3 +149,7 @@ class Piece:
             return 0.0
         least = float(np.linalg.svd(A.toarray(), compute_uv=False)[-1])
         return (least - norm(A.noise)) / math.sqrt(A.shape[1])
+
+
+def _product(left: Operator | None, right: Operator | None) -> Operator | None:
+    return right if left is None else left if right is None else Product(left, right)

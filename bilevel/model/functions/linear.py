@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bilevel.model.duality import Atom, Net, Piece, Tangent
+from bilevel.model.duality import Atom, Limits, Net, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
+from bilevel.model.operators import Dense
 from bilevel.support.arrays import Vector, as_vector, dot, norm, rounding
 
 
@@ -52,12 +53,15 @@ class _Slope(Atom):
     def slope(self, z: Vector) -> Vector:
         return self.c
 
-    def upper(self, z: Vector, blur: float) -> float:
+    def upper(self, z: Vector, error: float) -> float:
         slack = rounding(len(z)) * float(np.abs(self.c) @ np.abs(z))
-        return dot(self.c, z) + slack + 1.01 * blur * norm(self.c)
+        return dot(self.c, z) + slack + 1.01 * error * norm(self.c)
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
         return Tangent(0.0, self.c)
+
+    def descents(self, size: int) -> Limits:
+        return Limits(Dense(self.c[None]), np.array([-np.inf]), np.zeros(1))
 
     def curvature(self, z: Vector) -> Vector:
         return np.zeros_like(z)

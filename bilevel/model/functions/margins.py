@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bilevel.model.duality import Atom, Interval, Piece, Tangent
+from bilevel.model.duality import Atom, Interval, Limits, Piece, Tangent
 from bilevel.model.duality.minorant import Steps
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
 from bilevel.model.operators import as_operator
-from bilevel.support.arrays import Vector, as_vector, rounding
+from bilevel.support.arrays import Vector, as_vector, norm, rounding
 from bilevel.support.errors import InputError
 
 
@@ -114,9 +114,9 @@ class Hinges(Interval):
         super().__init__(np.minimum(-y, 0.0), np.maximum(-y, 0.0), softness=0)
         self.y = y
 
-    def stretch(self, z: Vector, blur: float) -> float | None:
+    def stretch(self, z: Vector, error: float) -> float | None:
         """A point that separates the classes has no loss at all, once it is long enough."""
-        least = 1 + float((self.y * z).min()) - 4 * blur
+        least = 1 + float((self.y * z).min()) - 4 * error
         return 1 / least if 0 < least < 1 else None
 
 
@@ -132,10 +132,13 @@ class Softplus(Atom):
     def slope(self, z: Vector) -> Vector:
         return np.asarray(-self.y / (1 + np.exp(np.minimum(self.y * z, 700.0))))
 
-    def upper(self, z: Vector, blur: float) -> float:
-        losses = float(np.logaddexp(0.0, blur - self.y * z).sum())
+    def upper(self, z: Vector, error: float) -> float:
+        losses = np.logaddexp(0.0, -self.y * z)
+        # At a margin m the slope is less than 1, and than exp(−m).
+        steepest = np.exp(np.minimum(error - self.y * z, 0.0))
+        total = float(losses.sum()) + error * norm(steepest)
         # A loss that underflows is still not zero.
-        return losses * (1 + rounding(len(z))) + len(z) * float(np.finfo(np.float64).tiny)
+        return total * (1 + rounding(len(z))) + len(z) * float(np.finfo(np.float64).tiny)
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
         u = self.slope(z) if u is None else self.admissible(u)
@@ -162,6 +165,9 @@ class Softplus(Atom):
 
     def freedom(self, z: Vector, u: Vector) -> Vector:
         return np.asarray(np.abs(u) * (1 - np.abs(u)))
+
+    def descents(self, size: int) -> Limits:
+        return Hinges(self.y).descents(size)
 
     def cost(self, size: int) -> float:
         return 2 * super().cost(size)

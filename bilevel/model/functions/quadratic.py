@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.model.duality import Atom, Piece, Tangent
+from bilevel.model.duality import Atom, Limits, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.tangents import cautious_modulus
 from bilevel.model.operators import Dense, Operator, Sparse, as_operator, symmetric
@@ -71,9 +71,9 @@ class _Form(Atom):
     def slope(self, z: Vector) -> Vector:
         return self.Q.forward(z)
 
-    def upper(self, z: Vector, blur: float) -> float:
+    def upper(self, z: Vector, error: float) -> float:
         slope = self.Q.forward(z)
-        rise = blur * (norm(slope) + self.smoothness * blur / 2)
+        rise = error * (norm(slope) + self.smoothness * error / 2)
         return dot(z, slope) / 2 + self._slack(z) + 1.01 * rise
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
@@ -87,6 +87,12 @@ class _Form(Atom):
 
     def curvature(self, z: Vector) -> Operator:
         return self.Q
+
+    def moved(self, u: Vector, freedom: Vector | Operator, change: Vector) -> Vector:
+        return u + change
+
+    def descents(self, size: int) -> Limits:
+        return super().descents(size)._replace(M=self.Q)
 
     def cost(self, size: int) -> float:
         return super().cost(size) + 2 * self.Q.cost

@@ -48,10 +48,10 @@ class Tangents(Atom):
     def slope(self, z: Vector) -> Vector:
         return self.function.gradient(z)
 
-    def upper(self, z: Vector, blur: float) -> float:
+    def upper(self, z: Vector, error: float) -> float:
         value, slope = self.function.value_and_gradient(z)
-        bend = self.smoothness * blur**2 / 2 if self.smoothness < math.inf else 0.0
-        return value + self._slack(value, slope, z) + 1.01 * (blur * norm(slope) + bend)
+        bend = self.smoothness * error**2 / 2 if self.smoothness < math.inf else 0.0
+        return value + self._slack(value, slope, z) + 1.01 * (error * norm(slope) + bend)
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
         if u is None or not self.has_dual:

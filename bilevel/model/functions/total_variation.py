@@ -13,6 +13,8 @@ from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.operators import Sparse
 from bilevel.support.arrays import EPSILON, Vector, as_shape, dot, rounding
 
+ACROSS = 0.05  # The freedom of a dual point across the rim of its disc, over that along it.
+
 
 class TotalVariation(Objective):
     """Σ ‖(x[i + 1, j] − x[i, j], x[i, j + 1] − x[i, j])‖₂, over the pixels of an image.
@@ -68,8 +70,8 @@ class _Lengths(Atom):
         lengths = _lengths(z)
         return _divided(z, np.where(lengths > 0, lengths, 1.0))
 
-    def upper(self, z: Vector, blur: float) -> float:
-        return (float(_lengths(z).sum()) + blur * math.sqrt(len(z) / 2)) * (1 + rounding(len(z)))
+    def upper(self, z: Vector, error: float) -> float:
+        return (float(_lengths(z).sum()) + error * math.sqrt(len(z) / 2)) * (1 + rounding(len(z)))
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
         return Tangent(0.0, self.admissible(self.slope(z) if u is None else u))
@@ -80,8 +82,12 @@ class _Lengths(Atom):
     def admissible(self, u: Vector) -> Vector:
         return _divided(u, np.maximum(_lengths(u) * (1 + 4 * EPSILON), 1.0))
 
-    def freedom(self, z: Vector, u: Vector) -> Vector:
-        return np.full(len(z), 1 / (np.abs(z).mean() or 1.0))
+    def freedom(self, z: Vector, u: Vector) -> Sparse:
+        """Along the rim of its disc a dual point moves freely, and across it hardly."""
+        down, across = u.reshape(2, -1) * math.sqrt(1 - ACROSS)
+        diagonals = [1 - np.append(down, across) ** 2, -down * across, -down * across]
+        blocks = sparse.diags_array(diagonals, offsets=[0, len(down), -len(down)], format="csr")
+        return Sparse(blocks / (np.abs(z).mean() or 1.0))
 
 
 def _lengths(z: Vector) -> Vector:

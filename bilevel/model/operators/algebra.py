@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from bilevel.model.operators.base import Operator
-from bilevel.model.operators.explicit import Dense, Explicit, Sparse
+from bilevel.model.operators.explicit import Dense, Sparse
 from bilevel.support.arrays import Vector, norm
 
 
@@ -25,8 +25,7 @@ class Product(Operator):
     @cached_property
     def noise(self) -> Vector:
         left, right = self.left, self.right
-        columns = np.sqrt(right.column_squares) if isinstance(right, Explicit) else right.norm
-        return 1.01 * (left.norm * right.noise + norm(left.noise) * columns)
+        return 1.01 * (left.norm * right.noise + norm(left.noise) * right.column_lengths)
 
     @property
     def cost(self) -> float:

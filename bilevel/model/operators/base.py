@@ -55,11 +55,20 @@ class Operator(LinearOperator):  # type: ignore[misc]
         """The length of the longest column, which is the norm from ℓ1 to ℓ2."""
         return max(float(np.linalg.norm(self.forward(unit))) for unit in units(self.shape[1]))
 
+    @property
+    def column_lengths(self) -> Vector:
+        """At least the length of each column."""
+        return np.full(self.shape[1], self.norm)
+
     @cached_property
     def noise(self) -> Vector:
         """Entry j of a computed Aᵀu errs by at most noise[j]·‖u‖, and Ax by ⟨noise, |x|⟩."""
         # Factors and transforms spread their errors over all columns, however small some are.
         return np.full(self.shape[1], 16 * EPSILON * self.norm)
+
+    def error(self, x: Vector) -> float:
+        """At least the length of the rounding error in Ax."""
+        return float(self.noise @ np.abs(x))
 
     @property
     def cost(self) -> float:

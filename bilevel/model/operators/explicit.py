@@ -29,9 +29,16 @@ class Explicit(Operator):
     def column_norm(self) -> float:
         return float(np.sqrt(self.column_squares.max()))
 
+    @property
+    def column_lengths(self) -> Vector:
+        return np.sqrt(self.column_squares)
+
     @cached_property
     def noise(self) -> Vector:
-        return rounding(max(self.shape)) * np.sqrt(self.column_squares)
+        return rounding(max(self.shape)) * self.column_lengths
+
+    def error(self, x: Vector) -> float:
+        return super().error(x) * rounding(self.shape[1]) / rounding(max(self.shape))
 
 
 class Dense(Explicit):
@@ -123,6 +130,16 @@ class Sparse(Explicit):
     @cached_property
     def column_squares(self) -> Vector:
         return np.bincount(self.matrix.indices, self.matrix.data**2, self.shape[1]).astype(float)
+
+    def error(self, x: Vector) -> float:
+        """Where rows are short, as for differences, the errors of few entries of x add up."""
+        return min(super().error(x), self._gain_of_errors * float(np.linalg.norm(x)))
+
+    @cached_property
+    def _gain_of_errors(self) -> float:
+        """The rounding of a row's sum, times a bound on the norm of |A|."""
+        sizes, longest = abs(self.matrix), int(np.diff(self.matrix.indptr).max())
+        return rounding(longest) * math.sqrt(sizes.sum(axis=0).max() * sizes.sum(axis=1).max())
 
     @property
     def cost(self) -> float:

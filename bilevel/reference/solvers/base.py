@@ -1,35 +1,44 @@
 """What the race asks of a solver."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from bilevel.reference.lagrangian import Guess, Lagrangian
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.level import Duals
+from bilevel.support.arrays import Vector
 
-HANDICAP = 4.0
+TYPICAL_PASSES = 800  # That a first-order method needs for one λ.
+
+
+class Guess(NamedTuple):
+    """What a solver proposes, and about the seconds that this took."""
+
+    x: Vector
+    duals: Duals | None = None
+    cost: float = 0.0
 
 
 class Solver:
     """It yields ever better guesses at the minimiser of φ + λη, and never judges them."""
 
-    price = 0.0  # About the seconds that the next λ will take.
-    favourite = False  # Whether experience says to let it go first.
-    reserve = 0.0  # It waits until the others are thought to need this much work yet.
-    handicap = 1.0  # Its work counts so many times over, since it lost the last race it ran in.
-    first_step = 0.0  # Those of its longest stretch that cannot be cut short.
-    sparing = False  # Whether it yields so few guesses that each is to be examined.
-    leaps = False  # Whether a distant λ costs it hardly more than a near one.
-    patience, slowing = 2000, 4  # See `stalled`.
+    expected_seconds = 0.0  # For its first λ. It is inf if the memory would not suffice.
+    uninterruptible_seconds = 0.0  # Such as one factorisation.
+    patience = 2000  # The guesses in which it should halve the duality gap.
 
     def __init__(self, lagrangian: Lagrangian) -> None:
-        self.lagrangian = lagrangian
+        self.lagrangian, self.pass_cost = lagrangian, pass_cost(lagrangian)
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:
         raise NotImplementedError
 
     def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
-        """`warm` is the best guess for a nearby λ."""
+        """`warm` is the best guess so far, which may be that of a nearby λ."""
         raise NotImplementedError
 
-    def stalled(self, count: int, halved: int) -> bool:
-        """After `count` guesses, if the duality gap last halved at guess number `halved`."""
-        return count > min(self.patience + self.slowing * halved, 50 * self.patience)
+
+def pass_cost(lagrangian: Lagrangian) -> float:
+    """About the seconds of one pass over all pieces and the domain."""
+    size = lagrangian.size
+    pieces = sum(piece.cost(size) for piece in lagrangian.general)
+    return 2e-5 + 1e-8 * size + lagrangian.domain.cost(size) + pieces

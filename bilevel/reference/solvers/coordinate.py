@@ -10,20 +10,19 @@ from scipy import sparse
 from bilevel.model.duality import shrink
 from bilevel.model.functions.margins import Hinges, Softplus
 from bilevel.model.operators import Sparse
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers.base import Solver
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers.base import Guess, Solver
 from bilevel.support.arrays import Vector
 
 PASSES = 4  # Over the data, for each guess.
 RECENCY = 8  # The mean covers about the last 1/RECENCY of the samples.
 SAMPLES = 4  # Of the primal point, in each pass.
-LOADING = 0.7  # About the seconds that Numba takes to load the loops.
+LOADING = 0.15  # One λ's share of the seconds that Numba takes to load the loops.
 
 
 class CoordinateAscent(Solver):
     """On a ball, a box or the whole space. Each λ starts from the dual points of its neighbours."""
 
-    sparing = True
     patience = 40
 
     def __init__(self, lagrangian: Lagrangian) -> None:
@@ -33,9 +32,8 @@ class CoordinateAscent(Solver):
         assert lagrangian.outline is not None
         self.outline = lagrangian.outline
         self.hinge, self.radius = isinstance(self.loss, Hinges), self.outline.size
-        self.cost = 3.5 * PASSES * lagrangian.cost
-        self.price = self.first_step = LOADING
-        self.favourite = lagrangian.cost > 5e-4
+        self.cost = 3.5 * PASSES * self.pass_cost
+        self.expected_seconds = LOADING + 4 * self.cost
         self.solved: dict[float, tuple[Vector, Vector]] = {}
 
     @staticmethod

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from bilevel.model.operators import Explicit
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers.base import Solver
-from bilevel.reference.solvers.primal_dual import PrimalDual
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers.base import TYPICAL_PASSES, Guess, Solver
 from bilevel.support.arrays import EPSILON, Vector, dot, norm
 
 
@@ -23,13 +22,13 @@ class ProximalGradient(Solver):
             heavy.cost(lagrangian.size) - light.cost(lagrangian.size)
             for heavy, light in zip(lagrangian.general, self.pieces, strict=True)
         )
-        self.cost = lagrangian.cost - saved
-        self.price = 10 * self.cost
+        self.cost = self.pass_cost - saved
+        self.expected_seconds = TYPICAL_PASSES * self.cost
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:
         """Also to a kink with no dual form, which leaves nothing better."""
-        return not PrimalDual.applies(lagrangian)
+        return not any(p.atom.has_dual and not p.atom.differentiable for p in lagrangian.general)
 
     def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
         lagrangian, pieces, domain = self.lagrangian, self.pieces, self.lagrangian.domain

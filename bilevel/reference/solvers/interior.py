@@ -7,12 +7,12 @@ from itertools import islice
 import numpy as np
 
 from bilevel.model.domains import Reals
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers.base import Solver
+from bilevel.reference.linear_algebra.woodbury import hessian_of
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers.base import Guess, Solver
 from bilevel.reference.solvers.newton import State, advance
 from bilevel.reference.solvers.presolve import Presolved
 from bilevel.reference.solvers.program import Program, kinks
-from bilevel.reference.woodbury import hessian_of
 from bilevel.support.arrays import norm
 
 WARM_STEPS = 25
@@ -23,21 +23,21 @@ CORRECTORS = 5  # The most, where a factorisation is much dearer than a directio
 class InteriorPoint(Solver):
     """Each λ starts from iterates of those nearby, and afresh if need be."""
 
-    sparing = leaps = True
-    patience, slowing = 40, 1
+    patience = 40
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
         self.presolved = Presolved(lagrangian, [p.light or p for p in lagrangian.general])
         self.hessian = hessian_of(self.presolved.pieces, lagrangian.size)
-        direction = 2.5e-4 + 4 * lagrangian.cost + self.hessian.solving
+        direction = 2.5e-4 + 4 * self.pass_cost + self.hessian.solving
         self.correctors = int(min(self.hessian.cost / direction / 3, CORRECTORS))
         self.cost = self.hessian.cost + (2 + self.correctors) * direction
-        self.first_step = self.hessian.setup + self.cost
+        self.uninterruptible_seconds = self.hessian.setup + self.cost
         free = isinstance(lagrangian.domain, Reals) and not lagrangian.net(1.0).l1
         linear = free and all(piece.atom.quadratic for piece in lagrangian.general)
-        steps = 2 if linear else 20 if any(p.atom.paired for p in lagrangian.general) else 12
-        self.price = self.hessian.setup + steps * self.cost
+        polyhedral = all(p.atom.quadratic or p.atom.kinks for p in lagrangian.general)
+        steps = 2 if linear else 12 if polyhedral else 25
+        self.expected_seconds = self.hessian.setup + steps * self.cost
         self.early: dict[float, State] = {}
         self.late: dict[float, State] = {}  # With u and slack times their weights.
 

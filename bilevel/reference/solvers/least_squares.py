@@ -6,40 +6,32 @@ from functools import cached_property
 
 import numpy as np
 
-from bilevel.model.duality import Piece
-from bilevel.reference.hessian import ENTRIES, FLOP
-from bilevel.reference.lagrangian import Guess, Lagrangian, Level
-from bilevel.reference.solvers.base import Solver
+from bilevel.reference.linear_algebra.hessian import ENTRIES, FLOP
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers.base import Guess, Solver
 from bilevel.support.arrays import EPSILON, Matrix, Vector, norm, rounding
 
 
-def sole_squares(level: Level) -> Piece | None:
-    """The level's one piece, if it is ‖Ax − b‖² up to a factor."""
-    if len(level.pieces) != 1 or (piece := level.pieces[0]).A is None:
-        return None
-    return piece if piece.atom.net is not None and piece.atom.net.l2 else None
-
-
 class Factorisation(Solver):
-    sparing = True
-
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
         (self.piece,) = lagrangian.general
         self.light = self.piece.light or self.piece
         short, long = sorted([self.light.rows(lagrangian.size), lagrangian.size])
-        self.price = self.first_step = 2e-4 + FLOP * short**2 * (8 * long + 12 * short)
-        self.price *= 1 if short * long <= ENTRIES / 2 else math.inf
+        self.expected_seconds = self.uninterruptible_seconds = 2e-4 + FLOP * short**2 * (
+            8 * long + 12 * short
+        )
+        self.expected_seconds *= 1 if short * long <= ENTRIES / 2 else math.inf
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:
-        alone = not lagrangian.outer.pieces and sole_squares(lagrangian.inner) is not None
+        alone = not lagrangian.outer.pieces and lagrangian.inner.sole_squares is not None
         return alone and lagrangian.outline is not None
 
     def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
         assert self.lagrangian.outline is not None
         lower, upper, coupling, radius = self.lagrangian.outline
-        matrix, target, cost = self._matrix, self._target, self.first_step
+        matrix, target, cost = self._matrix, self._target, self.uninterruptible_seconds
         if coupling == "l2":
             yield Guess(_trust_region(matrix, target, radius), None, cost)
         elif not coupling and (lower == 0).all() and (upper == np.inf).all():
@@ -59,7 +51,7 @@ class Factorisation(Solver):
             x = nnls(self._matrix, self._target, maxiter=30 * max(self._matrix.shape))[0]
         except RuntimeError:  # Out of iterations.
             return
-        yield Guess(x, None, self.first_step)
+        yield Guess(x, None, self.uninterruptible_seconds)
         if x.any():
             yield self._fit(np.flatnonzero(x))
 
@@ -77,7 +69,7 @@ class Factorisation(Solver):
         for _ in range(2):
             step[support] = inverse @ (piece.backward(residual)[support] @ inverse)
             residual = residual - piece.forward(step)
-        return Guess(x, [residual], max(self.first_step, 20 * self.lagrangian.cost))
+        return Guess(x, [residual], max(self.uninterruptible_seconds, 20 * self.pass_cost))
 
     @cached_property
     def _matrix(self) -> Matrix:

@@ -12,7 +12,8 @@ from scipy import sparse
 from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Interval, Net, Piece
 from bilevel.model.operators import Sparse
-from bilevel.reference.lagrangian import Duals, Lagrangian
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.level import Duals
 from bilevel.support.arrays import Vector
 
 WORTH_SCREENING = 1e5  # Entries of a matrix.

@@ -16,8 +16,8 @@ from scipy.linalg import blas
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Explicit
 from bilevel.model.operators.spectrum import ritz_values
-from bilevel.reference.lagrangian import Guess, Lagrangian
-from bilevel.reference.solvers.base import Solver
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.solvers.base import TYPICAL_PASSES, Guess, Solver
 from bilevel.reference.solvers.presolve import Presolved, screened
 from bilevel.support.arrays import Vector, dot, norm
 
@@ -32,17 +32,20 @@ class PrimalDual(Solver):
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
         self.presolved = Presolved(lagrangian, lagrangian.general)
-        self.pieces, self.cost = self.presolved.pieces, 1.3 * lagrangian.cost
+        self.pieces, self.cost = self.presolved.pieces, 1.3 * self.pass_cost
         self.dual = [i for i, piece in enumerate(self.pieces) if piece.atom.has_dual]
         self.smooth = [i for i in range(len(self.pieces)) if i not in self.dual]
+        self.expected_seconds = TYPICAL_PASSES * self.cost
         self.sigmas: dict[int, float] = {}
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:
-        """To a kink, and to least squares under an ℓ1 term, where FISTA slows down as λ grows."""
+        """To a kink. Also to least squares where FISTA may be slow: under an ℓ1 term as λ grows,
+        and with rows in unequal units on a domain that the interior-point method cannot take."""
         atoms = [piece.atom for piece in lagrangian.general]
-        pursuit = lagrangian.outer.net.l1 > 0 and all(atom.has_dual for atom in atoms)
-        return any(atom.has_dual and (pursuit or not atom.differentiable) for atom in atoms)
+        hard = lagrangian.outer.net.l1 > 0 or lagrangian.outline is None
+        smooth_too = hard and all(atom.has_dual for atom in atoms)
+        return any(atom.has_dual and (smooth_too or not atom.differentiable) for atom in atoms)
 
     def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
         weights, x = self.lagrangian.weights(multiplier), warm.x

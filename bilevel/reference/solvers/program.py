@@ -8,11 +8,12 @@ import numpy as np
 
 from bilevel.model.duality import Kinks, Piece
 from bilevel.model.operators import Operator, Sparse
-from bilevel.reference.hessian import Hessian, times
+from bilevel.reference.linear_algebra.hessian import Hessian, times
 from bilevel.reference.solvers.cones import Orthant, WithDiscs
 from bilevel.reference.solvers.presolve import Presolved
 from bilevel.support.arrays import Vector, dot, norm
 
+HUGE = 1e50  # A bound this far off is left out, since its square might overflow.
 Response = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
 
@@ -34,7 +35,8 @@ class Program:
     def __init__(self, presolved: Presolved, hessian: Hessian, multiplier: float) -> None:
         lagrangian = presolved.lagrangian
         assert lagrangian.outline is not None
-        self.outline, self.size = lagrangian.outline, lagrangian.size
+        self.outline, self.size = lagrangian.outline.within(HUGE), lagrangian.size
+        self.units = lagrangian.inner.columns
         self.hessian, self.multiplier, self.net = hessian, multiplier, presolved.net(multiplier)
         self.terms = list(zip(presolved.pieces, lagrangian.weights(multiplier), strict=True))
         self.smooth = [(piece, weight) for piece, weight in self.terms if not kinks(piece)]
@@ -105,11 +107,11 @@ class Program:
     def cones(self, slack: Vector, mult: Vector) -> Orthant:
         return WithDiscs(slack, mult, self.discs) if self.discs else Orthant(slack, mult)
 
-    def response(self, x: Vector, cones: Orthant, shift: float) -> Response:
+    def response(self, x: Vector, cones: Orthant, shift: Vector) -> Response:
         """From a force and each row's shortfall to the changes of x and u that answer them.
 
         With slacks and multipliers eliminated, Δu = stiffness·(Δz + shortfall). The force is met by
-        the rows, the smooth Hessian, and `shift` times the identity.
+        the rows, the smooth Hessian, and the diagonal `shift`.
         """
         give = self.softness + self.by_row(cones.diagonal[: self.sides])
         curvatures, discs = [], 0
@@ -127,7 +129,9 @@ class Program:
             curvatures.append((weight, own))
         stiffness = 1 / give[self.mapped :]
         weighted = self.weights[self.mapped :] * stiffness
-        solve = self.hessian.inverse(curvatures, self._gather(weighted) + self.net.l2 + shift)
+        solve = self.hessian.inverse(
+            curvatures, self._gather(weighted) + self.net.l2 + shift, by_qr=bool(x.any())
+        )
 
         def respond(force: Vector, shortfall: Vector) -> tuple[Vector, Vector]:
             shifts = {i: shortfall[rows] for i, rows in self.slices.items()}
@@ -136,6 +140,14 @@ class Program:
             return dx, np.concatenate([*(du[i] for i in shifts), entries])
 
         return respond
+
+    def damping(self, x: Vector) -> Vector:
+        """A curvature under which the rounding of the forces moves x by a small part of its size.
+
+        Without it, x would wander off along a direction that the objective does not depend on.
+        """
+        size = np.abs(self.units * x).max() or math.inf
+        return np.asarray(self._force_errors(x) * self.units / size)
 
     def coupling(self, x: Vector, mult: Vector) -> tuple[float, Vector, float]:
         """The value of that constraint, and its gradient and curvature in x."""
@@ -154,51 +166,67 @@ class Program:
         if not self.curved:
             return step
         value, slope, bend = self.smooth_value(x), dot(gradient, move), self._bend(x, move)
+        rounding = 1e-12 * abs(value) + float(self._force_errors(x) @ np.abs(x))
         for _ in range(40):
             model = value + step * slope + 0.75 * step**2 * bend
-            if self.smooth_value(x + step * move) <= model + 1e-12 * abs(value):
+            if self.smooth_value(x + step * move) <= model + rounding:
                 break
             step /= 2
         return step
 
     def start(self, warm: Vector) -> tuple[Vector, Vector, Vector, Vector]:
-        """A point well inside, and the other unknowns on the scale of the problem."""
-        lower, upper, coupling, size = self.outline
+        """A point well inside, at which every side has about the same share of the duality gap.
+
+        That makes it independent of the units, and of how far off the bounds are.
+        """
+        lower, upper, coupling, _ = self.outline
         x = np.clip(0.0, lower, upper)
-        length = self._length(x, warm)
+        length = self._lengths(x, warm)
         inset = np.minimum((upper - lower) / 2, length)
         x = np.clip(x, lower + inset, upper - inset)
         z, two_sided = self.images(x), np.isfinite(self.high - self.low)
         u = np.where(two_sided, (self.low + self.high) / 2, 0.0)
         spread = np.where(two_sided, (self.high - self.low) / 2, 0.0) * self.weights
+        spread[self.pairs] = self.weights[self.pairs]
         force = np.abs(self.smooth_gradient(x) + self.backward(self.weights * u))
-        push = max(force.max(), np.abs(self.backward(spread)).max()) or 1.0
-        u += push * (np.isinf(self.high) * 1.0 - np.isinf(self.low))
+        gap = float(force @ length + spread @ np.abs(z)) or 1.0
+        share = gap / max(self.sides, 1)
+        # The multiplier of a side is how far its row is from the kink, plus this.
+        room = np.where(
+            spread > 0, share / spread, np.append(np.zeros(self.mapped), length[self.columns])
+        )
+        u += (np.isinf(self.high) * 1.0 - np.isinf(self.low)) * share / (np.abs(z) + room)
         limits = np.where(self.sign > 0, self.high[self.row], -self.low[self.row])
-        slack = limits - self.sign * u[self.row] + push * self.tied
-        room = np.full(len(z), length)
-        for rows in self.slices.values():
-            room[rows] = np.abs(z[rows]).mean() or length
+        price = share / length[0]  # Of the ℓ1 ball.
+        slack = limits - self.sign * u[self.row] + price * self.tied
         mult = np.maximum(self.sign * z[self.row], 0.0) + room[self.row]
-        if discs := self.discs:  # As far from their rims as the other sides are, on average.
-            mean = (slack * mult * self.weights[self.row])[3 * discs :].sum() / self.sides
-            rooms = np.maximum(room[self.pairs[0]], mean / self.weights[self.pairs[0]])
+        if discs := self.discs:
             slack[: 3 * discs] = np.repeat([1.0, 0.0, 0.0], discs)
-            mult[: 3 * discs] = np.append(np.hypot(*z[self.pairs]) + rooms, z[self.pairs])
+            mult[: 3 * discs] = np.append(
+                np.hypot(*z[self.pairs]) + room[self.pairs[0]], z[self.pairs]
+            )
         if coupling in ("l1", "l2"):
-            price = push * (1 if coupling == "l1" else math.sqrt(self.size) / size)
-            slack, mult = np.append(slack, -self.coupling(x, mult)[0]), np.append(mult, price)
+            free = -self.coupling(x, mult)[0]
+            slack, mult = (
+                np.append(slack, free),
+                np.append(mult, price if coupling == "l1" else gap / free),
+            )
         return x, u, slack, mult
 
-    def _length(self, x: Vector, warm: Vector) -> float:
-        """A guess at the size of an entry of the solution."""
+    def _lengths(self, x: Vector, warm: Vector) -> Vector:
+        """A guess at how far each entry of the solution is from x."""
         _, _, coupling, size = self.outline
         if coupling in ("l1", "sum"):
-            return size / (2 * self.size + 1 if coupling == "l1" else self.size)
-        gradient = self.smooth_gradient(x)
-        bend = self._bend(x, gradient)
-        cauchy = norm(gradient) ** 3 / bend if bend > 0 else 0.0
-        return min(max(cauchy, norm(warm - x)) or 1.0, size) / math.sqrt(self.size)
+            return np.full(self.size, size / (2 * self.size + 1 if coupling == "l1" else self.size))
+        slope = self.smooth_gradient(x) / self.units
+        bend = self._bend(x, slope / self.units)
+        cauchy = norm(slope) ** 3 / bend if bend > 0 else 0.0
+        length = (max(cauchy, norm(self.units * (warm - x))) or 1.0) / self.units
+        return np.asarray(np.minimum(length, size) / math.sqrt(self.size))
+
+    def _force_errors(self, x: Vector) -> Vector:
+        errors = (w * norm(p.atom.slope(p.image(x))) * p.A.noise for p, w in self.terms if p.A)
+        return sum(errors, np.zeros(self.size))
 
     def _bend(self, x: Vector, v: Vector) -> float:
         """The smooth part's second derivative along v."""

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bilevel.reference.hessian import ENTRIES, FLOP, cholesky
-from bilevel.reference.lagrangian import Guess, Lagrangian, Level
-from bilevel.reference.solvers.base import Solver
+from bilevel.reference.linear_algebra.hessian import ENTRIES, FLOP, cholesky
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.level import Level
+from bilevel.reference.solvers.base import Guess, Solver
 from bilevel.support.arrays import Matrix, Vector, norm
 
 
@@ -18,8 +19,7 @@ class Subspace(Solver):
     method of Moré and Sorensen.
     """
 
-    sparing = True
-    patience, slowing = 12, 2
+    patience = 12
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
@@ -28,7 +28,7 @@ class Subspace(Solver):
         self.basis: Matrix = np.empty((0, size))
         self.hessians = np.empty((2, 0, 0))  # Of φ and of η, in the basis.
         self.damping = 0.0  # The ball's multiplier over λ, which changes slowly with λ.
-        self.price = 0.0 if self.most >= min(size, 30) else math.inf
+        self.expected_seconds = 0.0 if self.most >= min(size, 30) else math.inf
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:
@@ -46,13 +46,13 @@ class Subspace(Solver):
                 coordinates, trials = self._minimiser(multiplier, coordinates, slope)
                 x = coordinates @ self.basis
                 cost += trials * (1e-4 + FLOP * known**3 / 2 + 4e-9 * known**2)
-            yield Guess(x, None, cost + 2 * self.lagrangian.cost + 8e-10 * self.basis.size)
+            yield Guess(x, None, cost + 2 * self.pass_cost + 8e-10 * self.basis.size)
             if known == self.most < len(x):  # Out of memory: begin again from where we are.
                 self.basis, self.hessians = self.basis[:0], self.hessians[:, :0, :0]
                 self._grow(multiplier, x, 1)
             self._grow(multiplier, self._gradient(multiplier, x), max(6, len(self.basis) // 5))
             coordinates = self.basis @ x
-            cost = abs(len(self.basis) - known) * (self.lagrangian.cost + 1e-9 * self.basis.size)
+            cost = abs(len(self.basis) - known) * (self.pass_cost + 1e-9 * self.basis.size)
 
     def _minimiser(self, multiplier: float, start: Vector, slope: Vector) -> tuple[Vector, int]:
         """In the basis, and the number of factorisations that it took."""

@@ -11,9 +11,10 @@ from scipy import linalg, sparse
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Operator, Sparse
 from bilevel.model.operators.explicit import NARROW
-from bilevel.reference.hessian import (
+from bilevel.reference.linear_algebra.hessian import (
     ENTRIES,
     FLOP,
+    SMALL_ORDER,
     ByPlace,
     Curvatures,
     Hessian,
@@ -26,7 +27,7 @@ from bilevel.reference.hessian import (
 from bilevel.support.arrays import Matrix, Vector
 
 if TYPE_CHECKING:
-    from bilevel.reference.dissection import Dissection
+    from bilevel.reference.linear_algebra.dissection import Dissection
 
 FEW = 500  # With at most so many variables, only a narrow form counts as a band.
 SHORT = 8  # The most entries in a row of a matrix that may be part of the band.
@@ -38,7 +39,7 @@ def hessian_of(pieces: Sequence[Piece], size: int) -> Hessian:
     patterns = {i: _band_pattern(piece, size) for i, piece in enumerate(pieces)}
     rest = [piece for i, piece in enumerate(pieces) if patterns[i] is None]
     plain = all(piece.A is not None and not _coupled(piece, size) for piece in rest)
-    if plain and sum(piece.rows(size) for piece in rest) < 0.7 * size:
+    if plain and size > SMALL_ORDER and sum(piece.rows(size) for piece in rest) < 0.7 * size:
         return Woodbury(pieces, size, {i: each for i, each in patterns.items() if each is not None})
     return Hessian(pieces, size)
 
@@ -69,7 +70,7 @@ class Woodbury(Hessian):
             self.cost += 1.5e-9 * entries * width
             self.setup *= 1 if entries <= ENTRIES else math.inf
 
-    def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
+    def inverse(self, curvatures: Curvatures, diagonal: Vector, by_qr: bool = False) -> Respond:
         parts = (curvatures[i][0] * np.asarray(curvatures[i][1]) for i in self._rows)
         root, (rows, squares) = np.sqrt(np.concatenate([np.empty(0), *parts])), self._stacked
         grams = [
@@ -142,7 +143,7 @@ class Woodbury(Hessian):
 
     @cached_property
     def _dissection(self) -> "Dissection":
-        from bilevel.reference.dissection import Dissection  # It loads Numba.
+        from bilevel.reference.linear_algebra.dissection import Dissection  # It loads Numba.
 
         pattern = sum(self._banded.values())
         return Dissection(pattern, self._width, self._stacked[0])

@@ -8,10 +8,13 @@ from scipy import sparse
 
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Dense, Explicit, Sparse
-from bilevel.reference.clock import Clock
-from bilevel.reference.lagrangian import Guess, Lagrangian, Level
-from bilevel.reference.race import Evidence, Race
-from bilevel.reference.solvers import Solver, led_by, solvers_for
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.path.progress import Progress
+from bilevel.reference.path.race import Race
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.level import Level
+from bilevel.reference.solvers import CoordinateAscent, Guess, Solver, pass_cost, solvers_for
+from bilevel.reference.solvers.balancing import Balancer
 
 FEWEST = 100  # Columns that are added to the support.
 MOST = 0.4  # The share of the columns beyond which leaving out the rest gains little.
@@ -20,16 +23,14 @@ PROGRESS = 0.1  # The share of the whole problem's duality gap that a subproblem
 
 def with_working_sets(lagrangian: Lagrangian) -> list[Solver]:
     solvers = solvers_for(lagrangian)
-    if not WorkingSet.applies(lagrangian) or any(solver.favourite for solver in solvers):
-        return solvers
-    return led_by(WorkingSet(lagrangian), solvers)
+    return [WorkingSet(lagrangian), *solvers] if WorkingSet.applies(lagrangian) else solvers
 
 
 class WorkingSet(Solver):
     """As in Massias, Gramfort and Salmon's Celer. Each subproblem is a race of its own."""
 
-    sparing = True
-    patience, slowing = 300, 3
+    patience = 300
+    _started = False
     _winner: type[Solver] | None = None  # Of the last subproblem.
 
     @staticmethod
@@ -37,37 +38,46 @@ class WorkingSet(Solver):
         outline, size = lagrangian.outline, lagrangian.size
         if outline is None or lagrangian.domain.dimension or lagrangian.opaque:
             return False
-        if any(np.any(level.net.slope) for level in (lagrangian.inner, lagrangian.outer)):
+        sloped = any(np.any(level.net.slope) for level in (lagrangian.inner, lagrangian.outer))
+        if sloped or CoordinateAscent.applies(lagrangian):
             return False
         sparse_ = lagrangian.net(1.0).l1 or outline.coupling == "l1"
         stored = all(
             piece.A is None or isinstance(piece.A, Explicit) for piece in lagrangian.general
         )
-        worthwhile = size * MOST > 2 * FEWEST and lagrangian.cost > 2.5e-4
+        worthwhile = size * MOST > 2 * FEWEST and pass_cost(lagrangian) > 2.5e-4
         return bool(sparse_ and stored and worthwhile) and lagrangian.domain.contains(
             np.zeros(size)
         )
 
     def guesses(self, multiplier: float, warm: Guess) -> Iterator[Guess]:
         lagrangian, size = self.lagrangian, self.lagrangian.size
-        guess = warm if warm.duals else Guess(np.zeros(size))  # The start need not be sparse.
-        whole, room, share = Evidence(lagrangian, multiplier, lambda best: 0.0), 0.0, PROGRESS
+        guess = warm if self._started else Guess(np.zeros(size))  # The start need not be sparse.
+        self._started = True
+        whole, room, share = (
+            Progress(Balancer(lagrangian), multiplier, lambda best: 0.0),
+            0.0,
+            PROGRESS,
+        )
         while True:
-            before = whole.hoped_gap
+            before = whole.estimated_gap
             whole.examine(guess)
             # A column matters if its entry is large, or its slope nearly enough to move it off 0.
-            sizes, slopes = np.abs(guess.x), np.abs(lagrangian.minorant(multiplier, guess).slope)
+            sizes, slopes = (
+                np.abs(guess.x),
+                np.abs(lagrangian.minorant(multiplier, guess.x, guess.duals).slope_at_zero),
+            )
             limit = max(lagrangian.net(multiplier).l1, slopes[sizes.argmax()]) or 1.0
-            urge = sizes / (sizes.max() or 1.0) * 10 + slopes / limit
-            support = (sizes > 0) & (urge > 1)
+            priority = sizes / (sizes.max() or 1.0) * 10 + slopes / limit
+            support = (sizes > 0) & (priority > 1)
             # More room, and more accuracy, if the last round did little.
-            slow = whole.hoped_gap > before / 2
+            slow = whole.estimated_gap > before / 2
             room = max(FEWEST, support.sum() / 2, room * (1.5 if slow else 1))
             share = share / 3 if slow else PROGRESS
             if support.sum() + room > MOST * size:
                 return
-            columns = np.sort(np.lexsort((-urge, ~support))[: int(support.sum() + room)])
-            for guess in self._on(columns, multiplier, guess, share * whole.hoped_gap):  # noqa: B020
+            columns = np.sort(np.lexsort((-priority, ~support))[: int(support.sum() + room)])
+            for guess in self._on(columns, multiplier, guess, share * whole.estimated_gap):  # noqa: B020
                 yield guess
 
     def _on(
@@ -75,29 +85,28 @@ class WorkingSet(Solver):
     ) -> Iterator[Guess]:
         whole, domain, start = self.lagrangian, self.lagrangian.domain, warm.x[columns]
         inner, outer = (
-            Level(
-                [_restricted(piece, columns, whole.size) for piece in level.pieces], domain, start
-            )
+            Level([_restricted(p, columns, whole.size) for p in level.pieces], domain, len(start))
             for level in (whole.inner, whole.outer)
         )
         inner.floor = whole.inner.floor
-        part, clock, told = Lagrangian(inner, outer, domain, start), Clock(), -4 * whole.cost
-        solvers, evidence = solvers_for(part), Evidence(part, multiplier, lambda best: gap)
+        part = Lagrangian(inner, outer, start)
+        solvers, clock, told = solvers_for(part), Clock(part), -4 * self.pass_cost
         for solver in solvers:
             if type(solver) is self._winner:
-                solvers = led_by(solver, solvers)
+                solver.expected_seconds = 0.0
+        race = Race(part, clock, solvers)
+        progress = Progress(race.balancer, multiplier, lambda best: gap)
 
         def report() -> Guess:
-            x, (within, duals, _) = np.zeros(whole.size), evidence.guess
+            x, (within, duals, _) = np.zeros(whole.size), progress.guess
             x[columns] = within
             return Guess(x, duals, clock.work - told)
 
-        race = Race(part, clock, solvers)
-        for _ in race.laps(evidence, Guess(start, warm.duals)):
-            if clock.work - told > 30 * whole.cost:
+        for _ in race.turns(progress, Guess(start, warm.duals)):
+            if clock.work - told > 30 * self.pass_cost:
                 yield report()
                 told = clock.work
-        self._winner = race.winner or self._winner
+        self._winner = race.winner
         yield report()
 
 

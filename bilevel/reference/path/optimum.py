@@ -1,15 +1,19 @@
 """The least value of one level on the domain."""
 
+import logging
 import math
 
 import numpy as np
 
-from bilevel.reference.clock import Clock
-from bilevel.reference.frontier import Bracket
-from bilevel.reference.lagrangian import Duals, Lagrangian, Level, Point
-from bilevel.reference.race import Race, Tolerance
-from bilevel.reference.working_set import with_working_sets
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.path.progress import Tolerance
+from bilevel.reference.path.race import Race
+from bilevel.reference.path.working_set import with_working_sets
+from bilevel.reference.proof.frontier import Bracket
+from bilevel.reference.proof.lagrangian import Lagrangian, Point
+from bilevel.reference.proof.level import Duals, Level
 
+log = logging.getLogger(__name__)
 RUNAWAY = 1e12  # A value that has fallen by this many times its size at the start has no floor.
 
 
@@ -19,6 +23,7 @@ class Optimum:
     def __init__(self, lagrangian: Lagrangian, level: Level, clock: Clock) -> None:
         alone = lagrangian.alone(level)
         self._level, self._race = level, Race(alone, clock, with_working_sets(alone))
+        self._symbol = "η" if level is lagrangian.inner else "φ"
         origin, start = (alone.point(x) for x in (np.zeros(alone.size), alone.start))
         self.x, upper, _ = min(
             start, origin, key=lambda point: np.nan_to_num(point.inner, nan=np.inf)
@@ -38,16 +43,23 @@ class Optimum:
         lower, upper = self.bracket
         if upper - lower <= tolerance(Point(self.x, upper, 0.0)):
             return
-        evidence = self._race.solve(
+        progress = self._race.solve(
             1.0, lambda best: math.inf if self._runs_away(best.inner) else tolerance(best)
         )
-        if evidence.best.inner < upper:
-            self.x, upper, _ = evidence.best
-        if evidence.lower > lower:
-            self.duals = evidence.guess.duals
-        self.crossed |= evidence.lower > upper
-        self.bracket = Bracket(-math.inf if self.crossed else max(lower, evidence.lower), upper)
+        if progress.best.inner < upper:
+            self.x, upper, _ = progress.best
+        if progress.lower > lower:
+            self.duals = progress.guess.duals
+        self.crossed |= progress.lower > upper
+        self.bracket = Bracket(-math.inf if self.crossed else max(lower, progress.lower), upper)
         self._level.floor = self.bracket.lower
+        log.info(
+            "%.12g ≤ min %s ≤ %.12g, by %s.",
+            self.bracket.lower,
+            self._symbol,
+            upper,
+            progress.solver,
+        )
 
     def _runs_away(self, value: float) -> bool:
         return (

@@ -6,9 +6,8 @@ import numpy as np
 
 from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Piece
-from bilevel.reference.frontier import Bracket
-from bilevel.reference.lagrangian import Lagrangian, Point
-from bilevel.reference.solvers.least_squares import sole_squares
+from bilevel.reference.proof.frontier import Bracket
+from bilevel.reference.proof.lagrangian import Lagrangian, Point
 from bilevel.support.arrays import Vector, norm, rounding
 
 FACTORABLE = 5_000_000  # Entries.
@@ -22,7 +21,7 @@ def ceiling(lagrangian: Lagrangian, inner: Bracket, points: list[Point]) -> floa
         return math.inf
     if outline.coupling == "l2":
         balls += _on_sphere(lagrangian, outline.size, inner, points[0])
-    if outline.coupling in (None, "l2") and (squares := sole_squares(lagrangian.inner)):
+    if outline.coupling in (None, "l2") and (squares := lagrangian.inner.sole_squares):
         fits = _exact_fits(squares, [point.x for point in points])
         balls += [ball for ball in fits if _fits_inside(outline, *ball)]
     bounds = (_greatest(lagrangian, *ball) for ball in balls)
@@ -63,7 +62,7 @@ def _exact_fits(piece: Piece, starts: list[Vector]) -> list[tuple[Vector, float]
         residual = piece.image(x)
         # The distance is ‖A⁺(Ax − b)‖, and only the computed part of it passes through Aᵀ.
         slope = norm(A.backward(residual)) + norm(noise) * norm(residual)
-        error = piece.blur(x) + allowance * norm(residual)
+        error = piece.error(x) + allowance * norm(residual)
         balls.append((x, 2 * (min(slope / least, norm(residual)) + error) / least))
     return balls
 

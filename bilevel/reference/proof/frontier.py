@@ -64,6 +64,17 @@ class Frontier:
         chords = np.interp(-levels, -known[::-1], raised[::-1], right=math.inf)
         return np.asarray(np.minimum(chords, self.ceiling))
 
+    def excess(self, level: float, value: float) -> float:
+        """At least how far the value is above the curve at that level."""
+        excess = value - float(self.lower(np.array([level]))[0]) + SLACK * abs(value)
+        return math.inf if math.isnan(excess) else max(excess, 0.0)
+
+    @cached_property
+    def contradicted(self) -> bool:
+        """Whether a line passes over a point, which no convex functions allow."""
+        levels, values = self._points
+        return bool((self.lower(levels) > values).any())
+
     def corners(self) -> Vector:
         """The levels at which either bound bends. The bracket is widest at one of them."""
         return np.concatenate([self._lines[2], self._points[0]])

@@ -1,0 +1,1 @@
+"""Ordinary problems, as users state them, on which `minimize` and `certify` are judged."""

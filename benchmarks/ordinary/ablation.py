@@ -1,0 +1,110 @@
+"""Turn each heuristic of the engine off in turn, and see what is lost.
+
+Work is the engine's own count, so the figures repeat exactly. A heuristic that serves only large
+problems is judged on one of the catalog, since none of the generator's is large enough to use it.
+"""
+
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+from unittest.mock import patch
+
+import bilevel
+from benchmarks.frontiers import widest
+from benchmarks.ordinary.problems import KINDS, draw
+from benchmarks.ordinary.trial import WORKING
+from benchmarks.timing import Row
+from bilevel.reference.path.clock import Clock
+
+Task = Callable[[], bool]
+
+
+def _nothing(*_: object) -> list[Any]:
+    return []
+
+
+# What to replace under `bilevel.reference`, by what, and on which questions or catalog problem.
+HEURISTICS: dict[str, tuple[str, Any, str]] = {
+    "handicap": ("path.race.HANDICAP", 1, "all"),
+    "extrapolated work": ("path.race.Runner.extrapolated_work", lambda r, _: 2 * r.spent, "all"),
+    "warm start between": ("path.race.Race._warm_start", lambda r, m: _nearest(r, m), "all"),
+    "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r._solved[known], "all"),
+    "balancing": ("solvers.balancing.Balancer.balanced", _nothing, "minimize"),
+    "rough solves": ("path.search.ROUGH", 0, "minimize"),
+    "rough solves to a level": ("path.search.ROUGH_TO_LEVEL", 0, "minimize"),
+    "mixtures": ("path.search.Search._mixture", _nothing, "minimize"),
+    "solving again": ("path.search.Search._too_rough", _nothing, "minimize"),
+    "chord slopes": ("path.search.CHORD_EVERY", 10**6, "minimize"),
+    "zeros": ("path.shortcuts.with_zeros", _nothing, "all"),
+    "stretching": ("path.shortcuts.stretched", _nothing, "all"),
+    "best constant": ("certification.best_constant", _nothing, "certify"),
+    "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, "certify"),
+    "interior start beside": ("solvers.interior.InteriorPoint._beside", _nothing, "all"),
+    "interior start between": ("solvers.interior.InteriorPoint._between", _nothing, "all"),
+    "QR": ("linear_algebra.hessian.SMALL_PIVOT", 0, "minimize"),
+    "damping": ("solvers.program.Program.damping", lambda _, x: 0 * x, "minimize"),
+    "presolve": ("solvers.presolve._split", _nothing, "all"),
+    "Gondzio's correctors": ("solvers.interior.CORRECTORS", 0, "all"),
+    "screening": ("solvers.presolve.WORTH_SCREENING", 1e99, "tomography-outliers"),
+    "dividing": ("path.sweep.Sweep._dividing", _nothing, "tomography"),
+    "working sets": ("path.working_set.WorkingSet.applies", _nothing, "basis-pursuit"),
+}
+
+
+def ablation(names: Sequence[str] = ()) -> Iterator[Row]:
+    baselines: dict[str, list[tuple[Task, float]]] = {}
+    for name in names or HEURISTICS:
+        target, replacement, scope = HEURISTICS[name]
+        for part in ("minimize", "certify") if scope == "all" else [scope]:
+            if part not in baselines:  # Those that fail anyway could show nothing.
+                outcomes = ((task, *_measured(task)) for task in _tasks(part))
+                baselines[part] = [(task, work) for task, passed, work in outcomes if passed]
+            with patch(f"bilevel.reference.{target}", replacement):
+                off = [(*_measured(task), work) for task, work in baselines[part]]
+            lost = sum(not passed for passed, _, _ in off)
+            typical = statistics.geometric_mean(work / before for _, work, before in off)
+            total = sum(work for _, work, _ in off) / sum(before for _, _, before in off)
+            detail = f"{lost} of {len(off)} lost, work {typical:.2f}x, in all {total:.2f}x"
+            yield Row(f"Without {name}: {part}", detail)
+
+
+def _tasks(scope: str) -> list[Task]:
+    if scope == "certify":
+        return [partial(_brackets, draw(kind, seed)) for kind in KINDS for seed in WORKING[:4]]
+    if scope != "minimize":
+        return [partial(_brackets, bilevel.load_problem(scope))]
+    tasks: list[Task] = []
+    for problem in (draw(kind, seed) for kind in KINDS for seed in WORKING):
+        least = bilevel.minimize(problem, 1e-3, 1).inner
+        levels = None, least + 0.01 * (problem.inner(problem.start) - least)
+        tasks += [partial(_certifies, problem, level) for level in levels]
+    return tasks
+
+
+def _certifies(problem: bilevel.Problem, level: float | None) -> bool:
+    return bilevel.minimize(problem, level=level).status == "certified"
+
+
+def _brackets(problem: bilevel.Problem) -> bool:
+    return widest(problem) <= 0.01
+
+
+def _measured(task: Task) -> tuple[bool, float]:
+    clocks, make = [], Clock.__init__
+
+    def record(clock: Clock, *arguments: Any) -> None:
+        make(clock, *arguments)
+        clocks.append(clock)
+
+    with patch.object(Clock, "__init__", record):
+        passed = task()
+    # The clocks of working sets have no allowance, and report to those that have.
+    return passed, 1e-3 + sum(clock.work for clock in clocks if clock.allowance < float("inf"))
+
+
+def _nearest(race: Any, multiplier: float) -> Any:
+    from bilevel.reference.solvers import Guess
+
+    known = min(vars(race)["_solved"], key=lambda each: abs(each - multiplier), default=None)
+    return Guess(race.lagrangian.start) if known is None else race._moved(known, multiplier)

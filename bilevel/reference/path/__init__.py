@@ -1,0 +1,1 @@
+"""Which λ comes next, and which solver runs. An error here makes a bound wide, and never false."""

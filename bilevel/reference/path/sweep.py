@@ -1,0 +1,158 @@
+"""Choose multipliers λ until lines and chords enclose the frontier Φ tightly.
+
+This is the sandwich method for a convex curve (Burkard, Hamacher and Rote, 1991). Each λ that is
+solved gives a line φ + λη ≥ d under Φ, and a point on or over it. Chords between points are over Φ.
+
+1. Find the largest gap at which the bracket between chords and lines is too wide. Going from
+   large gaps to small lets each solve start near an easier one.
+2. Take for λ the slope −Δφ/Δη of the chord there, since Φ is farthest from its chord where it has
+   that slope. Beyond the λ solved so far, go by no more than a stride.
+3. Solve for λ, to a part of the width that is allowed, and go back to 1.
+
+A gap is measured from the level `base`, which is about η*, and in multiples of `unit`.
+"""
+
+import logging
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from bilevel.reference.path.path import Path
+from bilevel.reference.path.widths import CORE, probes, sizes, widths
+from bilevel.reference.proof.lagrangian import Point
+from bilevel.support.arrays import Vector
+
+log = logging.getLogger(__name__)
+
+RANGE = (1e-8, 1.0)  # The gaps that get some accuracy.
+BELOW_CORE = 5  # How many times wider the bracket may be at smaller gaps than the core's.
+ABOVE_CORE = 0.1  # Its relative width at larger ones, where Φ often falls to 0.
+# The share of the allowed width to aim at, and the share that one solve may leave. A long sweep
+# spares work on both: it keeps no margin, and solves more multipliers less accurately.
+AIM, SOLVE = 0.78, 1 / 12
+LONG_AIM, LONG_SOLVE = 0.98, 0.4
+LONG, SLOW_SOLVE = 5, 0.1  # Seconds of work in all, and for one λ, that make a sweep long.
+ROUGHEST = 0.02  # No solve leaves more than its share of this relative width.
+SOLVES, FAILURES = 1000, 4  # The sweep ends after so many multipliers, or unfinished solves.
+SOLVE_WORK = 30  # Seconds for one λ, and at most a third of what is left, so that others get some.
+STRIDE = 10  # The greatest factor on λ. A longer one spoils the warm start.
+KINK_STRIDE = 3  # Past the λ at which η with kinks is least, every solver is slower, to no gain.
+LEAST = 1e-16  # The share of the first λ below which λη is lost to rounding.
+APPROACHES = 8  # Strides towards φ*, once the range is done.
+
+
+class Sweep:
+    def __init__(self, path: Path, base: float, unit: float) -> None:
+        self.path, self.base, self.unit = path, base, unit
+        self._tried: list[float] = []
+        self._failures, self._slow = 0, False
+        smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
+        self._stride = STRIDE if smooth else KINK_STRIDE
+
+    def refine(
+        self, accuracy: float, span: tuple[float, float], small: float, most: float = math.inf
+    ) -> None:
+        """Until, at the gaps of the span, the bracket is within this share of Φ and of `most`."""
+        path, self._failures = self.path, 0
+        settled = math.inf  # Gaps from here up are as good as they will get.
+        while not (obstacle := self._obstacle()):
+            gaps = probes(path.frontier, self.base, self.unit, span)
+            levels = self.base + self.unit * gaps
+            allowed = np.select(
+                [gaps < CORE[0], gaps > CORE[1]], [BELOW_CORE * accuracy, ABOVE_CORE], accuracy
+            )
+            size = np.minimum(sizes(path.frontier, levels, self.base, small), most)
+            excess = widths(path.frontier, levels, 0.0, size, path.zero) / allowed
+            wide, long = excess > AIM, self._slow and path.clock.work > LONG
+            if long:
+                doubt = self.base - path.lagrangian.inner.floor
+                wide &= widths(path.frontier, levels, doubt, size, path.zero) > LONG_AIM * allowed
+            if not (open_ := np.flatnonzero(wide & (gaps < settled))).size:
+                break
+            last = open_[-1]
+            path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
+            multiplier = self._dividing(levels[last], levels, excess) if long else None
+            multiplier = multiplier or self._chord_slope(levels[last])
+            # A λ that comes up again was solved too roughly. A third time would not help.
+            tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
+            if tries > 1:
+                settled = 0.99 * gaps[last]
+                continue
+            share = min(allowed[last], ROUGHEST) * (LONG_SOLVE if self._slow else SOLVE)
+            strict = tries > 0 or size[last] == most < math.inf
+            self._failures += not self._solve(multiplier, share, size[last], strict)
+        log.info("The sweep to %g%% stops: %s.", 100 * accuracy, obstacle or "no λ would help more")
+
+    def approach(self, accuracy: float) -> None:
+        """Raise λ for as long as that raises the lower bound on φ* by more than this share."""
+        path, bottom = self.path, np.array([self.base])
+        for _ in range(APPROACHES):
+            before = path.frontier.lower(bottom)[0]
+            multiplier = self._stride * max(path.found, default=path.first_multiplier)
+            if self._obstacle() or not self._solve(multiplier, accuracy):
+                return
+            if path.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
+                return
+
+    def _obstacle(self) -> str:
+        if self._failures >= FAILURES:
+            return f"the solvers have stalled on {FAILURES} multipliers"
+        return (
+            "its work is used up" if len(self._tried) >= SOLVES or self.path.clock.left <= 0 else ""
+        )
+
+    def _chord_slope(self, level: float) -> float:
+        """Step 2. Where no chord spans the level, λ goes a stride in that direction."""
+        levels, values = np.array(self.path.frontier.points).T
+        right, solved = int(np.searchsorted(levels, level)), self.path.found
+        greatest = self._stride * max(solved, default=self.path.first_multiplier)
+        if right == 0:
+            return greatest
+        if right == len(levels):
+            return max(min(solved, default=greatest) / STRIDE, LEAST * self.path.first_multiplier)
+        slope = (values[right - 1] - values[right]) / (levels[right] - levels[right - 1])
+        return min(float(slope), greatest)
+
+    def _dividing(self, level: float, levels: Vector, excess: Vector) -> float | None:
+        """A λ between two solved ones whose points enclose the level, if there are such.
+
+        Widths fall with the square of the spacing, which tells how many parts that stretch needs.
+        An odd number is split off centre, since to bisect three parts would make four.
+        """
+        for (low, right), (high, left) in pairwise(sorted(self.path.found.items())):
+            if left.inner < level < right.inner:
+                slope = (left.outer - right.outer) / (right.inner - left.inner)
+                worst = excess[(left.inner <= levels) & (levels <= right.inner)].max()
+                if low < slope < high and LONG_SOLVE < worst < math.inf:
+                    parts = math.ceil(math.sqrt((worst - LONG_SOLVE) / (LONG_AIM - LONG_SOLVE)))
+                    return slope * math.pow(low / slope, parts % 2 / max(parts, 3))
+        return None
+
+    def _solve(
+        self, multiplier: float, accuracy: float, size: float = 0.0, strict: bool = False
+    ) -> bool:
+        """Step 3, to a share of `size`, or unless `strict` of |φ| if that is more.
+
+        The result is whether line and point came reasonably close.
+        """
+        first = not self._tried
+        self._tried.append(multiplier)
+        clock, size = self.path.clock, size if size < math.inf else 0.0
+
+        def tolerance(best: Point) -> float:
+            rise = multiplier * max(best.inner - self.base, 0)
+            if first and best.inner > self.base + CORE[1] * self.unit:
+                return ROUGHEST * rise  # The first λ is a guess, and this one was too small.
+            # The second part counts where φ is 0.
+            return accuracy * (size if strict else max(abs(best.outer), size)) + 1e-9 * rise
+
+        began, allowance, left = clock.work, clock.allowance, clock.left
+        clock.allow(SOLVE_WORK * clock.smallness / (1 + self._failures))
+        clock.allowance = min(clock.allowance, began + left / 3)
+        progress = self.path.solve(multiplier, tolerance)
+        clock.allowance = allowance
+        self._slow |= clock.work - began > SLOW_SOLVE
+        _, inner, outer = progress.best
+        scale = max(abs(outer), size, multiplier * (inner - self.base))
+        return progress.closed or progress.gap <= max(accuracy, 1e-3) * 2.5 * scale

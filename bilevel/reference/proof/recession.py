@@ -1,0 +1,52 @@
+"""The proof that η has no minimiser: a direction along which it falls from every point.
+
+Along such a direction no piece rises and the domain is never left, while some logistic loss falls.
+These are linear conditions. For a logistic fit they say that some of the cases can be separated.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bilevel.model.duality import Piece
+from bilevel.model.operators import Operator
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.support.arrays import Vector
+
+NO_BOUND = 1e20  # People write a bound as large as this for none.
+TIE = 1e-11  # A change of a row by under this share of its terms is rounding.
+
+
+class Cone(NamedTuple):
+    """The directions d with lower ≤ Ad ≤ upper. Each limit is 0 or infinite."""
+
+    A: Operator | None
+    lower: Vector
+    upper: Vector
+    falls: bool = False  # Whether η falls with any row that is not at its limit.
+
+
+def cones(lagrangian: Lagrangian) -> list[Cone]:
+    """Those of the domain and of the inner pieces. None if η is known to have a minimiser."""
+    outline, pieces = lagrangian.outline, lagrangian.inner.pieces
+    if outline is None or outline.size < NO_BOUND or all(p.atom.attained for p in pieces):
+        return []
+    lower = np.where(outline.lower > -NO_BOUND, 0.0, -np.inf)
+    upper = np.where(outline.upper < NO_BOUND, 0.0, np.inf)
+    return [Cone(None, lower, upper), *(_cone(piece, lagrangian.size) for piece in pieces)]
+
+
+def falls_for_ever(cones: list[Cone], direction: Vector) -> bool:
+    falls = False
+    for A, lower, upper, strict in cones:
+        change = direction if A is None else A.forward(direction)
+        tie = 0.0 if A is None else TIE * float(A.column_lengths @ np.abs(direction))
+        if ((change < lower - tie) | (change > upper + tie)).any():
+            return False
+        falls |= strict and bool((np.abs(change) > 1e3 * tie).any())
+    return falls
+
+
+def _cone(piece: Piece, size: int) -> Cone:
+    rows, lower, upper = piece.atom.descents(piece.rows(size))
+    return Cone(piece.through(rows), lower, upper, not piece.atom.attained)

@@ -1,0 +1,60 @@
+"""Look for a direction along which η falls for ever, by a linear program."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.model.operators import Explicit
+from bilevel.reference.linear_algebra.hessian import ENTRIES
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.recession import Cone
+from bilevel.support.arrays import Vector
+
+
+def directions(
+    lagrangian: Lagrangian, cones: list[Cone], x: Vector, gap: float
+) -> Iterator[Vector]:
+    """Candidates, given a point x at which η is within `gap` of its infimum.
+
+    Such a direction takes the whole loss off each row that it moves. So a row whose loss at x is
+    more than the gap stays where it is, and usually that is every row.
+    """
+    inner, limits = lagrangian.inner, [cones[0]]
+    yield _cleaned(x * inner.columns) / inner.columns
+    for (piece, z), cone in zip(inner.images(x).items(), cones[1:], strict=True):
+        fixed = cone.falls & (piece.weight * np.abs(piece.atom.slope(z)) > gap)
+        limits.append(
+            cone._replace(
+                lower=np.where(fixed, 0, cone.lower), upper=np.where(fixed, 0, cone.upper)
+            )
+        )
+    operators = [cone.A for cone in cones if cone.A is not None]
+    stored = all(isinstance(A, Explicit) or np.prod(A.shape) <= ENTRIES for A in operators)
+    if not (stored and any(cone.falls and (cone.lower < cone.upper).any() for cone in limits)):
+        return
+    from scipy.optimize import LinearConstraint, milp
+
+    # Each row that can fall is moved by up to 1, and their sum is made as large as can be.
+    gain, constraints = np.zeros(len(x)), []
+    for A, lower, upper, falls in limits:
+        entries = (
+            sparse.eye_array(len(x))
+            if A is None
+            else A.matrix
+            if isinstance(A, Explicit)
+            else A.toarray()
+        )
+        rows = sparse.csr_array(entries) @ sparse.diags_array(
+            1 / inner.columns if A else np.ones(len(x))
+        )
+        if falls:
+            lower, upper = lower.clip(-1), upper.clip(None, 1)
+            gain += (lower + upper) @ rows
+        constraints.append(LinearConstraint(rows, lower, upper))
+    if (found := milp(-gain, constraints=constraints, bounds=(-np.inf, np.inf)).x) is not None:
+        yield _cleaned(found) / inner.columns
+
+
+def _cleaned(direction: Vector) -> Vector:
+    return np.where(np.abs(direction) > 1e-12 * np.abs(direction).max(), direction, 0.0)
