@@ -12,7 +12,11 @@ from threadpoolctl import threadpool_limits
 import bilevel
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
+from benchmarks.interior import against_clarabel
+from benchmarks.ordinary.ablation import ablation
+from benchmarks.ordinary.trial import ordinary_problems
 from benchmarks.paper import against_the_release
+from benchmarks.photograph import photograph
 from benchmarks.rivals import against_cvxpy, against_spgl1
 from benchmarks.text import text_runs
 from benchmarks.textbook import inlined, textbook
@@ -113,6 +117,10 @@ PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
     "spgl1": [against_spgl1],
     "cvxpy": [against_cvxpy],
     "frontiers": [frontiers],
+    "ordinary": [ordinary_problems],
+    "photograph": [photograph],
+    "interior": [against_clarabel],
+    "ablation": [ablation],
 }
 
 

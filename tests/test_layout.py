@@ -121,3 +121,22 @@ def test_underscored_names_stay_in_their_package(package):
         for _, name in imports(package)
         if any(map(private, name.split("."))) and not name.startswith(f"bilevel.{package}.")
     ] == []
+
+
+# From the bottom up, as above.
+ENGINE = ["proof", "linear_algebra", "solvers", "path"]
+
+
+@pytest.mark.parametrize("folder", ENGINE)
+def test_the_engines_folders_import_downwards(folder):
+    allowed = tuple(f"bilevel.reference.{name}." for name in ENGINE[: ENGINE.index(folder) + 1])
+    ours = [name for path, name in imports("reference") if folder in path.parent.parts[-1:]]
+    assert ours
+    assert [
+        n for n in ours if n.startswith("bilevel.reference") and not n.startswith(allowed)
+    ] == []
+
+
+def test_the_proofs_have_no_clock_and_no_solver():
+    used = {name for path, name in imports("reference") if path.parent.name == "proof"}
+    assert [name for name in used if name.startswith(("time", "scipy.optimize"))] == []

@@ -16,6 +16,7 @@ from benchmarks.ordinary.problems import KINDS, draw
 from benchmarks.ordinary.trial import WORKING
 from benchmarks.timing import Row
 from bilevel.reference.path.clock import Clock
+from bilevel.reference.solvers import Guess
 
 Task = Callable[[], bool]
 
@@ -24,25 +25,27 @@ def _nothing(*_: object) -> list[Any]:
     return []
 
 
+def _last_solution(race: Any, multiplier: float) -> Any:
+    nearest = min(race.solved, key=lambda known: abs(known - multiplier), default=None)
+    return race.solved.get(nearest, Guess(race.lagrangian.start))
+
+
 # What to replace under `bilevel.reference`, by what, and on which questions or catalog problem.
 HEURISTICS: dict[str, tuple[str, Any, str]] = {
-    "handicap": ("path.race.HANDICAP", 1, "all"),
     "extrapolated work": ("path.race.Runner.extrapolated_work", lambda r, _: 2 * r.spent, "all"),
-    "warm start between": ("path.race.Race._warm_start", lambda r, m: _nearest(r, m), "all"),
-    "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r._solved[known], "all"),
+    "warm starts from both sides": ("path.race.Race._warm_start", _last_solution, "all"),
+    "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r.solved[known], "all"),
     "balancing": ("solvers.balancing.Balancer.balanced", _nothing, "minimize"),
     "rough solves": ("path.search.ROUGH", 0, "minimize"),
     "rough solves to a level": ("path.search.ROUGH_TO_LEVEL", 0, "minimize"),
     "mixtures": ("path.search.Search._mixture", _nothing, "minimize"),
     "solving again": ("path.search.Search._too_rough", _nothing, "minimize"),
-    "chord slopes": ("path.search.CHORD_EVERY", 10**6, "minimize"),
     "zeros": ("path.shortcuts.with_zeros", _nothing, "all"),
     "stretching": ("path.shortcuts.stretched", _nothing, "all"),
     "best constant": ("certification.best_constant", _nothing, "certify"),
     "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, "certify"),
     "interior start beside": ("solvers.interior.InteriorPoint._beside", _nothing, "all"),
     "interior start between": ("solvers.interior.InteriorPoint._between", _nothing, "all"),
-    "QR": ("linear_algebra.hessian.SMALL_PIVOT", 0, "minimize"),
     "damping": ("solvers.program.Program.damping", lambda _, x: 0 * x, "minimize"),
     "presolve": ("solvers.presolve._split", _nothing, "all"),
     "Gondzio's correctors": ("solvers.interior.CORRECTORS", 0, "all"),
@@ -101,10 +104,3 @@ def _measured(task: Task) -> tuple[bool, float]:
         passed = task()
     # The clocks of working sets have no allowance, and report to those that have.
     return passed, 1e-3 + sum(clock.work for clock in clocks if clock.allowance < float("inf"))
-
-
-def _nearest(race: Any, multiplier: float) -> Any:
-    from bilevel.reference.solvers import Guess
-
-    known = min(vars(race)["_solved"], key=lambda each: abs(each - multiplier), default=None)
-    return Guess(race.lagrangian.start) if known is None else race._moved(known, multiplier)

@@ -15,12 +15,20 @@ SETTINGS: dict[str, list[dict[str, float]]] = {
 }
 
 
+def formulated(problem: Any) -> tuple[Any, Any, Any, list[Any]]:
+    """CVXPY's variable, the two levels, and the domain's constraints."""
+    import cvxpy as cp
+
+    x = cp.Variable(problem.dimension)
+    inner, outer = (_expression(cp, level, x) for level in (problem.inner, problem.outer))
+    return x, inner, outer, _constraints(cp, problem.domain, x)
+
+
 def solve_twice(problem: Any, tolerance: float, solver: str, **options: float) -> Any:
     import cvxpy
 
     cp: Any = cvxpy
-    x = cp.Variable(problem.dimension)
-    inner, within = _expression(cp, problem.inner, x), _constraints(cp, problem.domain, x)
+    x, inner, outer, within = formulated(problem)
     least = cp.Problem(cp.Minimize(inner), within).solve(solver=solver, **options)
     level = least + tolerance * (problem.inner(problem.start) - least)
     if type(problem.inner).__name__ == "LeastSquares":  # Cone solvers do better on the norm.
@@ -28,7 +36,6 @@ def solve_twice(problem: Any, tolerance: float, solver: str, **options: float) -
         sublevel = cp.norm(residual) <= math.sqrt(2 * max(level, 0.0))
     else:
         sublevel = inner <= level
-    outer = _expression(cp, problem.outer, x)
     cp.Problem(cp.Minimize(outer), [*within, sublevel]).solve(solver=solver, **options)
     return problem.domain.project(x.value)
 

@@ -101,7 +101,10 @@ def _obstacle(search: Search, point: Point) -> str:
         if lower == -math.inf:
             cause = "The inner function could not be bounded below"
         if lagrangian.inner.resolution(search.optimum.x) > upper - lower:
-            return f"{cause}, since large entries of x cancel. Centre the columns, bound the domain, or loosen inner_tolerance."
+            return (
+                f"{cause}, since large entries of x cancel: the problem may be ill-posed. "
+                "Centre the columns, bound the domain, or give a level."
+            )
         if lagrangian.domain.bounded:
             return f"{cause}. A looser inner_tolerance, or a smaller domain, may help."
         return f"{cause}: it may be ill-posed, or not attained. Bound the domain, or give a level."

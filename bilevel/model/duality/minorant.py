@@ -83,7 +83,7 @@ class Minorant:
         return replace(self, l2=0.0).plus(self.l2, tangent)
 
     def at(self, x: Vector) -> tuple[float, float]:
-        """The value, and a bound on its rounding and on that of x. The slopes' errors are not in it."""
+        """The value, and what its rounding and that of x may add, without the slopes' errors."""
         sizes = np.abs(x)
         penalty, steepness = self.l1 * float(sizes.sum()), np.abs(self.slope)
         if self.l2:

@@ -22,6 +22,10 @@ class Product(Operator):
     def backward(self, y: Vector) -> Vector:
         return self.right.backward(self.left.backward(y))
 
+    @property
+    def column_lengths(self) -> Vector:
+        return self.left.norm * self.right.column_lengths
+
     @cached_property
     def noise(self) -> Vector:
         left, right = self.left, self.right

@@ -10,22 +10,18 @@ from scipy import linalg, sparse
 
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Dense, Explicit, Operator, Sparse
-from bilevel.support.arrays import EPSILON, Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector
 
 Solve = Callable[[Vector], Vector]
 Curvatures = Sequence[tuple[float, Vector | Operator]]  # With their weights, by piece.
-Terms = dict[Piece, tuple[float, Vector | Operator]]
 ByPlace = dict[int, Vector]  # For some of the pieces.
 Respond = Callable[[Vector, ByPlace], tuple[Vector, ByPlace]]
 FLOP = 3e-11  # About its seconds, in a product of two matrices.
 ENTRIES = 4e7  # The most that one dense matrix may have: 320 MB.
-# Forming AᵀCA squares the conditioning of A, which raw data cannot afford. So a matrix up to this
-# order is factored again by QR, if a pivot was under this share of its diagonal entry.
-SMALL_ORDER, SMALL_PIVOT = 200, 1e-10
 
 
 class Hessian:
-    """It is factored as a dense matrix, and if that loses too many digits, by way of its rows."""
+    """It is factored as a dense matrix."""
 
     def __init__(self, pieces: Sequence[Piece], size: int) -> None:
         self.pieces, self.size = pieces, size
@@ -38,9 +34,9 @@ class Hessian:
             total += weight * piece.backward(times(curvature, piece.forward(v)))
         return total
 
-    def _matrix(self, terms: Terms, diagonal: Vector) -> Matrix:
+    def matrix(self, curvatures: Curvatures, diagonal: Vector) -> Matrix:
         total = np.zeros((self.size, self.size))
-        for piece, (weight, curvature) in terms.items():
+        for piece, (weight, curvature) in zip(self.pieces, curvatures, strict=True):
             if piece.A is None and not isinstance(curvature, Operator):
                 diagonal = diagonal + weight * curvature
                 continue
@@ -52,38 +48,18 @@ class Hessian:
         total.ravel()[:: self.size + 1] += diagonal
         return total
 
-    def inverse(self, curvatures: Curvatures, diagonal: Vector, by_qr: bool = False) -> Respond:
+    def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
         """From a force and some shifts, to x and each shifted piece's u = C(Ax + shift).
 
-        They balance the force: d·x + Σ weight·Aᵀu = force. With `by_qr`, the diagonal must
-        keep the rounding of the force from moving x far.
+        They balance the force: d·x + Σ weight·Aᵀu = force.
         """
-        terms = dict(zip(self.pieces, curvatures, strict=True))
-        matrix = self._matrix(terms, diagonal)
-        factor = _factor(matrix)
-        if (
-            by_qr
-            and self.size <= SMALL_ORDER
-            and (factor.diagonal() ** 2 < SMALL_PIVOT * matrix.diagonal()).any()
-        ):
-            factor = self._orthogonal_factor(terms, diagonal + EPSILON**1.5 * matrix.diagonal())
-        solve = _substitution(factor)
+        solve = cholesky(self.matrix(curvatures, diagonal))
 
         def respond(force: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
             x = solve(self._less_shifts(force, curvatures, shifts))
             return x, self._duals(x, curvatures, shifts)
 
         return respond
-
-    def _orthogonal_factor(self, terms: Terms, diagonal: Vector) -> Matrix:
-        rows, rest = [], {}
-        for piece, (weight, curvature) in terms.items():
-            if piece.A is None or isinstance(curvature, Operator):
-                rest[piece] = weight, curvature
-            else:
-                rows.append(np.sqrt(weight * curvature)[:, None] * dense(self._entries[piece]))
-        rows.append(np.tril(_factor(self._matrix(rest, diagonal))).T)
-        return np.asarray(np.linalg.qr(np.vstack(rows), mode="r")).T
 
     def _less_shifts(self, force: Vector, curvatures: Curvatures, shifts: ByPlace) -> Vector:
         for i, shift in shifts.items():
@@ -135,11 +111,6 @@ def cholesky(matrix: Matrix) -> Solve:
 
     Only the upper triangle is read.
     """
-    return _substitution(_factor(matrix))
-
-
-def _factor(matrix: Matrix) -> Matrix:
-    """Its lower triangle is Cholesky's factor."""
     diagonal = np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0)
     for boost in 1e-15, 1e-13, 1e-11, 1e-8:
         raised = matrix.copy()
@@ -147,13 +118,9 @@ def _factor(matrix: Matrix) -> Matrix:
         # The transpose is in LAPACK's order, which spares a copy.
         factor, failed = linalg.lapack.dpotrf(raised.T, lower=True, overwrite_a=True, clean=False)
         if not failed:
-            return np.asarray(factor)
+            half = partial(linalg.blas.dtrsv, factor, lower=True)  # Thrice as quick as dpotrs.
+            return lambda v: half(half(v), trans=True)
     raise ArithmeticError("the matrix is not positive semidefinite")
-
-
-def _substitution(factor: Matrix) -> Solve:
-    half = partial(linalg.blas.dtrsv, factor, lower=True)  # Thrice as quick as dpotrs.
-    return lambda v: half(half(v), trans=True)
 
 
 def stays_sparse(A: Operator | None) -> bool:

@@ -14,7 +14,6 @@ from bilevel.model.operators.explicit import NARROW
 from bilevel.reference.linear_algebra.hessian import (
     ENTRIES,
     FLOP,
-    SMALL_ORDER,
     ByPlace,
     Curvatures,
     Hessian,
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from bilevel.reference.linear_algebra.dissection import Dissection
 
 FEW = 500  # With at most so many variables, only a narrow form counts as a band.
+SMALL_ORDER = 200  # So few variables are factored as they are, which copes better with raw units.
 SHORT = 8  # The most entries in a row of a matrix that may be part of the band.
 ACCURACY = 1e-4  # A solve that errs by more than this share is refined.
 
@@ -70,7 +70,7 @@ class Woodbury(Hessian):
             self.cost += 1.5e-9 * entries * width
             self.setup *= 1 if entries <= ENTRIES else math.inf
 
-    def inverse(self, curvatures: Curvatures, diagonal: Vector, by_qr: bool = False) -> Respond:
+    def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
         parts = (curvatures[i][0] * np.asarray(curvatures[i][1]) for i in self._rows)
         root, (rows, squares) = np.sqrt(np.concatenate([np.empty(0), *parts])), self._stacked
         grams = [

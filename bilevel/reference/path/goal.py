@@ -67,7 +67,9 @@ class Goal:
         return max(self._rounding_at_start, self.path.lagrangian.inner.resolution(point.x))
 
     def allowed_excess(self, point: Point) -> float:
-        return max(self.asked_excess(point), self.path.lagrangian.outer.resolution(point.x))
+        # The origin has no rounding error, but the bound on it has that of the path's points.
+        x = point.x if point.x.any() else next(iter(self.path.found.values()), point).x
+        return max(self.asked_excess(point), self.path.lagrangian.outer.resolution(x))
 
     def low_enough(self, point: Point) -> bool:
         if self.level is not None:

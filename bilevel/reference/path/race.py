@@ -33,7 +33,6 @@ from bilevel.support.errors import InputError
 # A turn costs at least so many examinations, so that those are a small part of the work. It also
 # adds at least this share to the solver's work, which is all that stopping late can waste.
 TURN_EXAMINATIONS, TURN_SHARE = 4, 1 / 12
-HANDICAP = 4  # The winner of one λ usually wins the next, so the others' work counts so many times.
 SLOWING = 3  # A solver may take so many times longer to halve the gap than it has run before.
 LONGEST = 50  # No solver makes more guesses than so many times its patience.
 BALANCING_WAIT = 8  # Balancing that may not close the gap gets one part in so many of the work.
@@ -96,17 +95,15 @@ class Race:
         self.lagrangian, self.clock, self.balancer = lagrangian, clock, Balancer(lagrangian)
         self.limit: Duals | None = None  # The inner dual points for λ → ∞, if they are not zero.
         self._expected = {solver: solver.expected_seconds for solver in solvers}
-        self.winner = type(
-            min(solvers, key=self._expected.__getitem__)
-        )  # Of the last λ, or likely.
-        self._solved: dict[float, Guess] = {}
+        self.winner: type[Solver] | None = None  # Of the last λ.
+        self.solved: dict[float, Guess] = {}
 
     def solve(self, multiplier: float, tolerance: Tolerance) -> Progress:
         progress = Progress(self.balancer, multiplier, tolerance)
         for _ in self.turns(progress, self._warm_start(multiplier)):
             pass
         if progress.pairs:
-            self._solved[multiplier] = progress.guess
+            self.solved[multiplier] = progress.guess
         return progress
 
     def turns(self, progress: Progress, warm: Guess) -> Iterator[None]:
@@ -116,13 +113,13 @@ class Race:
         balanced_at = clock.work
         while not progress.closed and clock.left > 0 and (runner := self._next(runners, progress)):
             runner.take_turn(clock)
-            if progress.closed or (
-                progress.estimated_gap <= progress.target and not self._provable
-            ):
-                break
-            if clock.work - balanced_at >= self._wait(runner, progress) * self.balancer.cost:
-                self._balance(progress, progress.dual if runner.retired else runner.guess)
+            final = progress.estimated_gap <= progress.target and not self._provable
+            wait = 0 if final else self._wait(runner, progress)
+            if not progress.closed and clock.work - balanced_at >= wait * self.balancer.cost:
+                self._balance(progress, progress.dual if not wait else runner.guess)
                 balanced_at = clock.work
+            if final:
+                break
             yield
         self._learn([runner for runner in runners if runner.spent], progress)
 
@@ -130,9 +127,8 @@ class Race:
         target, left = progress.target, self.clock.left
 
         def further_work(runner: Runner) -> float:
-            handicap = 1 if type(runner.solver) is self.winner else HANDICAP
             expected = self._expected[runner.solver] - runner.spent
-            return max(expected, handicap * runner.extrapolated_work(target))
+            return max(expected, runner.extrapolated_work(target))
 
         ready = (r for r in runners if r.spent or r.solver.uninterruptible_seconds <= left)
         return min((r for r in ready if not r.retired), key=further_work, default=None)
@@ -177,8 +173,8 @@ class Race:
 
     def _warm_start(self, multiplier: float) -> Guess:
         """Between the nearest λ on either side, if there are two."""
-        below = max((known for known in self._solved if known <= multiplier), default=0.0)
-        above = min((known for known in self._solved if known > multiplier), default=0.0)
+        below = max((known for known in self.solved if known <= multiplier), default=0.0)
+        above = min((known for known in self.solved if known > multiplier), default=0.0)
         if not (below and above):
             known = below or above
             return self._moved(known, multiplier) if known else Guess(self.lagrangian.start)
@@ -190,9 +186,9 @@ class Race:
 
     def _moved(self, known: float, multiplier: float) -> Guess:
         """The guess of one λ, for another. The inner dual points near their limit as 1/λ."""
-        solved: Any = self._solved[known].duals
+        solved: Any = self.solved[known].duals
         outers = len(self.lagrangian.outer.general)
         limits: Any = self.limit or [0.0] * (len(solved) - outers)
         pairs = zip(solved[outers:], limits, strict=True)
         inner = [limit + (u - limit) * (known / multiplier) for u, limit in pairs]
-        return Guess(self._solved[known].x, [*solved[:outers], *inner])
+        return Guess(self.solved[known].x, [*solved[:outers], *inner])

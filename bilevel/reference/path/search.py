@@ -8,9 +8,7 @@ That gap falls as λ grows, often like a power: as 1/λ² for least squares.
 2. Solve for λ. Do so roughly while g(λ) is far from its target, and tightly near it.
 3. Mix the two points on either side of the target, to get one that is just under it. Stop if this
    or any other point is certified.
-4. Take the next λ by the secant method on log g against log λ, and go back to 2. Once the target
-   is enclosed, every second λ is instead the slope −Δφ/Δη of the chord across it, which finds a
-   corner of the frontier at once.
+4. Take the next λ by the secant method on log g against log λ, and go back to 2.
 """
 
 import logging
@@ -44,7 +42,6 @@ POWERS = 0.5, 1.5, 2.0  # The least, the assumed and the greatest power with whi
 # The least and greatest factor on λ, which are squared while g hardly falls. A longer stride
 # spoils the warm start.
 STRIDES = 1.5, 30
-CHORD_EVERY = 2  # The secant method is slow at a corner, and the chord where Φ is smooth.
 INSET = 0.02  # A λ between two others keeps this share of their distance from each.
 RATIOS = 1e-6, 1e30  # The limits on g over its target, so that the logarithm is finite.
 TINY = math.ulp(0)
@@ -205,8 +202,6 @@ class Search:
             shortest, longest = np.log(STRIDES) * (2 if power < least else 1)
             factor = math.exp(min(max(move, shortest), longest))
             return last * factor if high else last / factor
-        over, under, width = found[last], found[low[0]], math.log(low[0] / last)
+        width = math.log(low[0] / last)
         move = logs[last] / power if power > 0 else width
-        if len(found) % CHORD_EVERY == 1:
-            move = math.log(max((under.outer - over.outer) / (over.inner - under.inner) / last, 1))
         return last * math.exp(min(max(move, INSET * width), (1 - INSET) * width))

@@ -63,17 +63,22 @@ class Sweep:
                 [gaps < CORE[0], gaps > CORE[1]], [BELOW_CORE * accuracy, ABOVE_CORE], accuracy
             )
             size = np.minimum(sizes(path.frontier, levels, self.base, small), most)
-            excess = widths(path.frontier, levels, 0.0, size, path.zero) / allowed
-            wide, long = excess > AIM, self._slow and path.clock.work > LONG
-            if long:
-                doubt = self.base - path.lagrangian.inner.floor
-                wide &= widths(path.frontier, levels, doubt, size, path.zero) > LONG_AIM * allowed
+            # The levels are known only to within the bracket on η*, so both of its ends count.
+            doubt = np.minimum(self.base - path.lagrangian.inner.floor, (levels - self.base) / 2)
+            ends = np.array(
+                [widths(path.frontier, at, 0, size, path.zero) for at in (levels, levels - doubt)]
+            )
+            excess, long = ends.max(axis=0) / allowed, self._slow and path.clock.work > LONG
+            whole = widths(path.frontier, levels, doubt, size, path.zero) / allowed
+            wide = (whole > (LONG_AIM if long else AIM)) & (excess > AIM / 2)
             if not (open_ := np.flatnonzero(wide & (gaps < settled))).size:
                 break
             last = open_[-1]
+            level = levels[last] - doubt[last] * ends[:, last].argmax()
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = self._dividing(levels[last], levels, excess) if long else None
-            multiplier = multiplier or self._chord_slope(levels[last])
+            multiplier = (long and self._dividing(level, levels, excess)) or self._chord_slope(
+                level
+            )
             # A λ that comes up again was solved too roughly. A third time would not help.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:

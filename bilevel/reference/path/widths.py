@@ -29,7 +29,9 @@ def sizes(frontier: Frontier, levels: Vector, base: float, small: float = SMALL)
     return size
 
 
-def widths(frontier: Frontier, levels: Vector, doubt: float, size: Vector, zero: float) -> Vector:
+def widths(
+    frontier: Frontier, levels: Vector, doubt: Vector | float, size: Vector, zero: float
+) -> Vector:
     """Relative ones, at levels that may be lower by `doubt`. Up to `zero` they are rounding."""
     width = frontier.upper(levels - doubt) - frontier.lower(levels)
     return np.where(width <= zero, 0.0, np.nan_to_num(width / size, nan=math.inf))

@@ -106,7 +106,7 @@ class WorkingSet(Solver):
             if clock.work - told > 30 * self.pass_cost:
                 yield report()
                 told = clock.work
-        self._winner = race.winner
+        self._winner = race.winner or self._winner
         yield report()
 
 

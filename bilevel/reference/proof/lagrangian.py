@@ -20,8 +20,8 @@ from bilevel.support.errors import InputError
 # Numerical rank is assumed only where the domain reaches so many times as far as the point x. The
 # rounding of the slope is then charged for a minimiser with entries up to MARGIN times those of x.
 REMOTE, MARGIN = 1000, 10
-# If that charge exceeds this share of the minorant's terms, x uses singular values that are close to
-# rounding. Then there is no clear rank, and nothing is assumed.
+# If that charge exceeds this share of the minorant's terms, x uses singular values that are close
+# to rounding. Then there is no clear rank, and nothing is assumed.
 ILL_POSED = 1e-3
 
 

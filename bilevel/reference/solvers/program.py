@@ -129,9 +129,7 @@ class Program:
             curvatures.append((weight, own))
         stiffness = 1 / give[self.mapped :]
         weighted = self.weights[self.mapped :] * stiffness
-        solve = self.hessian.inverse(
-            curvatures, self._gather(weighted) + self.net.l2 + shift, by_qr=bool(x.any())
-        )
+        solve = self.hessian.inverse(curvatures, self._gather(weighted) + self.net.l2 + shift)
 
         def respond(force: Vector, shortfall: Vector) -> tuple[Vector, Vector]:
             shifts = {i: shortfall[rows] for i, rows in self.slices.items()}
