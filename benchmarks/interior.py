@@ -29,7 +29,7 @@ def against_clarabel() -> Iterator[Row]:
         "tomography-outliers, 64 x 64": bilevel.load_problem("tomography-outliers", n=64**2),
     }
     for name, problem in problems.items():
-        rough = bilevel.minimize(problem, 1e-3, 0.1)
+        rough = bilevel.minimize(problem, 1e-3, 0.1, exact=False)
         first = rough.outer / (problem.inner(problem.start) - rough.inner) * 100
         lagrangian, started = Lagrangian.of(problem), process_time()
         race = Race(lagrangian, Clock(lagrangian), [InteriorPoint(lagrangian)])

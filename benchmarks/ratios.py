@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
+from benchmarks import exact
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
 from benchmarks.interior import against_clarabel
@@ -117,6 +118,12 @@ PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
     "spgl1": [against_spgl1],
     "cvxpy": [against_cvxpy],
     "frontiers": [frontiers],
+    "exact": [
+        exact.overhead,
+        exact.against_lstsq,
+        exact.pursuit_against_spgl1,
+        exact.digits_against_cvxpy,
+    ],
     "ordinary": [ordinary_problems],
     "photograph": [photograph],
     "interior": [against_clarabel],
@@ -128,10 +135,10 @@ def main(parts: list[str]) -> None:
     if unknown := [part for part in parts if part not in PARTS]:
         sys.exit(f"error: there is no part {unknown[0]!r}. The parts are {', '.join(PARTS)}.")
     verdicts = {True: "met", False: "MISSED", None: ""}
-    print(f"{'Work':54}{'Measured':40}Target")
+    print(f"{'Work':64}{'Measured':40}Target")
     with threadpool_limits(1):
         for row in (row for part in parts or PARTS for rows in PARTS[part] for row in rows()):
-            print(f"{row.work:54}{row.measured:40}{row.target:19}{verdicts[row.met]}", flush=True)
+            print(f"{row.work:64}{row.measured:40}{row.target:19}{verdicts[row.met]}", flush=True)
 
 
 if __name__ == "__main__":

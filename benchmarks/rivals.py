@@ -43,7 +43,7 @@ def against_cvxpy(names: Sequence[str] = (), cut: float = 150) -> Iterator[Row]:
     for name in names or [*(name for name in catalog() if name not in LARGE), *LARGE]:
         build = _builder(name)
         started = perf_counter()
-        solution = bilevel.minimize(build())
+        solution = bilevel.minimize(build(), exact=False)
         ours = perf_counter() - started
         limit = cut if name in LARGE else min(cut, max(1.0, ours))
         theirs = _best_rival(build(), solution, limit)
@@ -67,7 +67,7 @@ def against_spgl1() -> Iterator[Row]:
 
     def ours() -> Any:
         return bilevel.minimize(
-            bilevel.Problem(bilevel.LeastSquares(A, b), bilevel.L1(), start=start)
+            bilevel.Problem(bilevel.LeastSquares(A, b), bilevel.L1(), start=start), exact=False
         )
 
     assert ours().status == "certified"

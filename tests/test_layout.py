@@ -124,7 +124,7 @@ def test_underscored_names_stay_in_their_package(package):
 
 
 # From the bottom up, as above.
-ENGINE = ["proof", "linear_algebra", "solvers", "path"]
+ENGINE = ["proof", "linear_algebra", "solvers", "path", "exact"]
 
 
 @pytest.mark.parametrize("folder", ENGINE)

@@ -79,14 +79,14 @@ def _tasks(scope: str) -> list[Task]:
         return [partial(_brackets, bilevel.load_problem(scope))]
     tasks: list[Task] = []
     for problem in (draw(kind, seed) for kind in KINDS for seed in WORKING):
-        least = bilevel.minimize(problem, 1e-3, 1).inner
+        least = bilevel.minimize(problem, 1e-3, 1, exact=False).inner
         levels = None, least + 0.01 * (problem.inner(problem.start) - least)
         tasks += [partial(_certifies, problem, level) for level in levels]
     return tasks
 
 
 def _certifies(problem: bilevel.Problem, level: float | None) -> bool:
-    return bilevel.minimize(problem, level=level).status == "certified"
+    return bilevel.minimize(problem, level=level, exact=False).status == "certified"
 
 
 def _brackets(problem: bilevel.Problem) -> bool:

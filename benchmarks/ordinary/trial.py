@@ -20,7 +20,9 @@ class Outcome(NamedTuple):
 
 def minimized(problem: bilevel.Problem) -> Outcome:
     started = process_time()
-    return Outcome(bilevel.minimize(problem).status == "certified", process_time() - started)
+    return Outcome(
+        bilevel.minimize(problem, exact=False).status == "certified", process_time() - started
+    )
 
 
 def certified(problem: bilevel.Problem) -> Outcome:

@@ -1,6 +1,6 @@
 """The commands and their options."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from importlib.metadata import version
 
 from bilevel.running.driver import DEFAULT_ITERATIONS
@@ -30,6 +30,11 @@ def parser() -> ArgumentParser:
         ("--seconds", "stop after about so long"),
     ):
         solve.add_argument(flag, type=_number, metavar="X", help=purpose)
+    solve.add_argument(
+        "--exact",
+        action=BooleanOptionalAction,
+        help="insist on the exact solution, or stop at the tolerances (default: exact if cheap)",
+    )
     solve.add_argument("--method", help="run this one, with no guarantee; see `bilevel methods`")
     solve.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter of the method"

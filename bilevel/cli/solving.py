@@ -23,7 +23,7 @@ from bilevel.support.atomic import write_text
 from bilevel.support.errors import InputError
 from bilevel.support.schemas import parse_yaml
 
-GUARANTEES = ("inner_tolerance", "outer_tolerance", "level")
+GUARANTEES = ("inner_tolerance", "outer_tolerance", "level", "exact")
 
 
 def solve(arguments: Namespace) -> int:
@@ -40,13 +40,17 @@ def _minimize(arguments: Namespace) -> int:
     options = {key: given[key] for key in (*GUARANTEES, "seconds") if given[key] is not None}
     with _logged() if arguments.verbose else nullcontext():
         solution = minimize(problem, **options)
-    facts = {"status": solution.status, **output.values(problem, solution.x)}
+    facts = {
+        "status": solution.status,
+        "exact": solution.exact,
+        **output.values(problem, solution.x),
+    }
     bounds = {key: getattr(solution, key) for key in ("inner_gap", "excess", "message")}
     summary = output.as_json(facts | bounds, solution.x, dataset.names)
     if arguments.json:
         print(summary)
     else:
-        output.print_facts(facts)
+        output.print_facts(facts | {"exact": "yes" if solution.exact else "no"})
         output.print_solution(solution.x, dataset.names)
         print(textwrap.fill(solution.message, 100))
     if path:

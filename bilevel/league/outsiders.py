@@ -89,7 +89,7 @@ def _timed(solver: Solver, problem: Problem, heartbeat: object) -> tuple[float, 
 
 
 def _minimized(tolerance: float, margin: float, problem: Problem) -> tuple[Vector, float]:
-    solution = minimize(problem, tolerance, margin)
+    solution = minimize(problem, tolerance, margin, exact=False)
     return solution.x, solution.excess
 
 

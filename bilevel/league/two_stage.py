@@ -47,11 +47,17 @@ def _expression(cp: Any, f: Any, x: Any) -> Any:
         case "Scaled":
             return f.factor * _expression(cp, f.function, x)
         case "Composed":
-            return _expression(cp, f.function, _product(cp, f.A, x) - (0 if f.b is None else f.b))
+            return _expression(
+                cp,
+                f.function,
+                (x if f.A is None else _product(cp, f.A, x)) - (0 if f.b is None else f.b),
+            )
         case "LeastSquares":
             return cp.sum_squares(_product(cp, f.A, x) - f.b) / 2
         case "Quadratic":
             return cp.quad_form(x, cp.psd_wrap(f.Q.matrix)) / 2
+        case "Huber":
+            return cp.sum(cp.huber(x, f.delta)) / 2
         case "Hinge":
             return cp.sum(cp.pos(1 - cp.multiply(f.y, _product(cp, f.A, x))))
         case "Logistic":

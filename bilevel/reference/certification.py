@@ -10,6 +10,7 @@ import numpy as np
 
 from bilevel.model.problem import Problem
 from bilevel.reference import notes
+from bilevel.reference.exact import Seeker
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.path.optimum import Optimum
 from bilevel.reference.path.path import Path
@@ -113,11 +114,19 @@ def _trace(
             _sweep(sweep, lagrangian, clock)
             if sharpness:
                 _sharpen(sweep, sharpness)
+        optimum = Optimum(lagrangian, lagrangian.inner, clock)
+        optimum.x, optimum.duals, optimum.bracket = minimiser.x, minimiser.duals, inner
+        seeker = Seeker(lagrangian, clock, insist=False)
+        exact = seeker.without_guess() or seeker.along(path, optimum)
     if path.frontier.contradicted:
         return Frontier(), notes.CONTRADICTION
     frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]
     with suppress(ArithmeticError, ValueError):
         frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends + last))
+    if exact:
+        value = problem.outer(exact.x)
+        top = min(frontier.ceiling, value + exact.excess)
+        frontier = replace(frontier, floor=value - exact.excess, ceiling=top)
     return frontier, notes.on_both(
         inner, start, frontier, unit, path.zero, notes.obstacle(lagrangian)
     )

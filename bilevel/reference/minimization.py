@@ -10,10 +10,11 @@ from typing import Literal
 import numpy as np
 
 from bilevel.model.problem import Problem
+from bilevel.reference import verdict
+from bilevel.reference.exact import Exact, Seeker
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.path.search import Search
 from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.verdict import verdict
 from bilevel.support.arrays import Vector, as_number
 from bilevel.support.errors import InputError
 from bilevel.support.progress import bar
@@ -34,6 +35,8 @@ class Solution:
         φ(x) − φ*. With a level, the points compared are all those under it.
     status : "certified" if both tolerances are met, and else "uncertified" or "time_limit".
     message : The guarantee in words, or the obstacle and what would help.
+    exact : Whether x is the solution itself: the optimality conditions of both levels were checked,
+        and every decision of rank or of a tie was clear. The status is then "certified".
     """
 
     x: Vector = field(repr=False)
@@ -43,6 +46,7 @@ class Solution:
     excess: float
     status: Literal["certified", "uncertified", "time_limit"]
     message: str
+    exact: bool = False
 
 
 def minimize(
@@ -51,6 +55,7 @@ def minimize(
     outer_tolerance: float = 1e-3,
     level: float | None = None,
     seconds: float | None = None,
+    exact: bool | None = None,
 ) -> Solution:
     """Minimise φ over the minimisers of η, and prove how well.
 
@@ -61,6 +66,9 @@ def minimize(
     outer_tolerance : Asks for excess ≤ outer_tolerance·|φ(x)|.
     level : For noisy data. The task is then the least φ with η(x) ≤ level.
     seconds : Return the best point after about so long. By default work is limited by a count.
+    exact : None goes on to the exact solution where that is cheap, and else stops at the
+        tolerances. True goes on whatever it costs, and certifies nothing less. False stops at the
+        tolerances, and so does a level.
 
     Returns
     -------
@@ -70,8 +78,8 @@ def minimize(
     --------
     >>> from bilevel import L1, LeastSquares, Problem
     >>> solution = minimize(Problem(LeastSquares([[1, 2]], [2]), L1()))
-    >>> solution.status, np.abs(solution.x).round(2)
-    ('certified', array([0., 1.]))
+    >>> solution.x, solution.exact
+    (array([0., 1.]), True)
     """
     began = perf_counter()
     tolerances = (
@@ -82,12 +90,37 @@ def minimize(
         if isinstance(level, bool) or not isinstance(level, Real) or not math.isfinite(level):
             raise InputError(f"level must be a finite number, but is {level!r}")
         level = float(level)
+    if exact is not None and not isinstance(exact, bool | np.bool_):
+        raise InputError(f"exact must be True, False or None, but is {exact!r}")
+    if exact and level is not None:
+        raise InputError(
+            "exact=True cannot go with a level, which asks for a point of the frontier"
+        )
     allowed = math.inf if seconds is None else as_number("seconds", seconds, positive=True)
     with np.errstate(all="ignore"), bar("Minimising", delay=2) as show:  # Overflows are discarded.
         lagrangian = Lagrangian.of(problem)
         log.info("Minimising %r.", problem)
-        search = Search(lagrangian, Clock(lagrangian, show), tolerances, level)
+        clock = Clock(lagrangian, show)
+        clock.deadline, wanted = began + allowed, level is None and (exact is None or exact)
+        seeker = Seeker(lagrangian, clock, insist=bool(exact)) if wanted else None
+        if seeker and (found := seeker.without_guess()):
+            return _exact(problem, found)
+        search = Search(lagrangian, clock, tolerances, level)
         search.run(began + allowed)
+        fault = verdict.no_solution(search)
+        if seeker and not fault and (found := seeker.along(search.path, search.optimum)):
+            return _exact(problem, found)
+        status, message = verdict.within_tolerances(search, fault)
+        if seeker and not fault:
+            message = f"{message} {verdict.not_exact(seeker.reason)}"
+        if exact and status == "certified":
+            status = "time_limit" if clock.late else "uncertified"
         goal, x = search.goal, search.best.x.copy()
         bounds = goal.inner_gap(search.best), goal.excess(search.best)
-        return Solution(x, problem.inner(x), problem.outer(x), *bounds, *verdict(search))
+        return Solution(x, problem.inner(x), problem.outer(x), *bounds, status, message)
+
+
+def _exact(problem: Problem, found: Exact) -> Solution:
+    x, inner_gap, excess, many = found
+    values = problem.inner(x), problem.outer(x)
+    return Solution(x, *values, inner_gap, excess, "certified", verdict.exact(many), exact=True)

@@ -26,7 +26,7 @@ class Reference:
 
     @property
     def outer(self) -> Bracket:
-        """Around φ*. The upper end is inf unless an exact minimiser of η can be located."""
+        """Around φ*. It is narrow if the exact solution is cheap, and else may reach up to inf."""
         return self.frontier(0.0)
 
     @property
@@ -45,7 +45,8 @@ class Reference:
         low, high = (end + gap for end in self.inner)
         if gap:  # The sums were rounded.
             low, high = math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
-        return self._between(low, high)
+        lower, upper = self._between(low, high)
+        return Bracket(lower if gap else max(lower, self.curve.floor), upper)
 
     def excess(self, inner: float, outer: float) -> Bracket:
         """Around φ(x) − Φ(η(x) − η*), for a feasible x with η(x) = inner and φ(x) = outer.

@@ -26,6 +26,7 @@ def write(path: str | Path, record: Record) -> None:
         "start": record.start,
         "inner": [_finite_or_null(end) for end in record.inner],
         "ceiling": _finite_or_null(record.frontier.ceiling),
+        "floor": _finite_or_null(record.frontier.floor),
         "lines": record.frontier.lines,
         "points": record.frontier.points,
     }
@@ -63,7 +64,8 @@ def _record(content: dict[str, Any]) -> Record:
         raise ValueError("the points are out of order")
     if not isinstance(content["note"], str):
         raise ValueError("the note is not text")
-    frontier = Frontier(tuple(lines), tuple(points), _number(content["ceiling"], null=math.inf))
+    ends = _number(content["ceiling"], null=math.inf), _number(content.get("floor"), null=-math.inf)
+    frontier = Frontier(tuple(lines), tuple(points), *ends)
     return Record(inner, _pair(content["start"]), frontier, content["note"])
 
 

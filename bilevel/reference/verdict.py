@@ -17,10 +17,27 @@ Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
 NAMED = 6  # Entries of a direction.
 
 
-def verdict(search: Search) -> Verdict:
+def exact(many: bool | None) -> str:
+    minimisers = {
+        True: " The inner function has many minimisers, and the outer one is least at this.",
+        False: " The inner function has only this one minimiser, so the outer one plays no part.",
+        None: " Whether the inner function has other minimisers would take long to tell.",
+    }
+    return f"This is the exact solution, to rounding.{minimisers[many]}"
+
+
+def not_exact(reason: str) -> str:
+    return (
+        f"This is not the exact solution, since {reason}. If the data has noise, the exact "
+        "solution fits that too, and level= gives a better answer."
+    )
+
+
+def within_tolerances(search: Search, fault: str) -> Verdict:
+    """`fault` is that of `no_solution`."""
     goal, point = search.goal, search.best
     proved = _proved(goal, point)
-    if fault := _no_solution(search, point):
+    if fault:
         return "uncertified", f"{fault} {proved}"
     if goal.met_by(point) and goal.level == goal.asked_level:
         over = goal.level is None and goal.inner_gap(point) > goal.asked_gap(point)
@@ -45,7 +62,7 @@ def _proved(goal: Goal, point: Point) -> str:
     return f"{inner}, and no point {rivals} has an outer value lower by more than {_up(excess)}."
 
 
-def _no_solution(search: Search, point: Point) -> str:
+def no_solution(search: Search) -> str:
     """Why the problem, as it is stated, has none."""
     optimum, level = search.optimum, search.goal.asked_level
     if search.goal.contradicted:
@@ -54,8 +71,8 @@ def _no_solution(search: Search, point: Point) -> str:
         )
     if optimum.runs_away:
         return (
-            f"The inner function appears to be unbounded below: it fell to {point.inner:.3g}. "
-            "Bound the domain, or check the signs of its linear terms."
+            f"The inner function appears to be unbounded below: it fell to {search.best.inner:.3g}."
+            " Bound the domain, or check the signs of its linear terms."
         )
     if level is not None and level < optimum.bracket.lower:
         return (

@@ -51,6 +51,8 @@ def test_solve_prints_one_json_object(capsys):
 
 def test_solve_without_a_method_prints_the_answer_and_its_guarantee(capsys):
     assert main(["solve", "data.csv"]) == 0
+    assert "x u 1 v 1 This is the exact solution" in " ".join(capsys.readouterr().out.split())
+    assert main(["solve", "data.csv", "--no-exact"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     assert re.search(
         r"^status certified .* x u 0.99\d+ v 0.99\d+ The inner value is within", printed

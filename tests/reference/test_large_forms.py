@@ -40,7 +40,7 @@ def test_the_bounds_hold_at_the_point_that_cvxpy_finds(name):
     assert solution.status == "certified"
     assert solution.outer - solution.excess <= problem.outer(x)
     assert solution.outer == pytest.approx(problem.outer(x), rel=2e-3)
-    assert B.minimize(problem).status == "certified"
+    assert B.minimize(problem, exact=False).status == "certified"
 
 
 def test_working_sets_recover_a_sparse_signal(monkeypatch):
@@ -52,7 +52,7 @@ def test_working_sets_recover_a_sparse_signal(monkeypatch):
     )
     random = np.random.default_rng(0)
     A, truth = random.standard_normal((250, 2500)), np.append(np.ones(10), np.zeros(2490))
-    solution = B.minimize(B.Problem(B.LeastSquares(A, A @ truth), B.L1()))
+    solution = B.minimize(B.Problem(B.LeastSquares(A, A @ truth), B.L1()), exact=False)
     assert solution.status == "certified"
     assert solution.x == pytest.approx(truth, abs=5e-3)
     assert 0 < max(sizes) < 1000

@@ -3,6 +3,7 @@
 import math
 import signal
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -20,6 +21,12 @@ b = RANDOM.standard_normal(40)
 QUARTIC = B.Function(
     lambda x: np.sum((x - 2) ** 4), lambda x: 4 * (x - 2) ** 3, differentiable=True, dimension=3
 )
+
+
+@pytest.fixture(autouse=True, params=[False, None], ids=["tolerances", "default"])
+def both_ways(request, monkeypatch):
+    """All of this holds of the search alone, and of the default that may go on from there."""
+    monkeypatch.setattr(B, "minimize", partial(B.minimize, exact=request.param))
 
 
 def assert_certified(problem, solution, inner=1e-6, outer=1e-3):

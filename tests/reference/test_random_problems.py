@@ -136,8 +136,9 @@ def false_bounds(seed):
     """What `certify` and `minimize` claim, and CVXPY refutes."""
     instance = Instance(seed)
     problem = instance.problem
-    reference, solution = B.certify(problem), B.minimize(problem)
+    reference, solution = B.certify(problem), B.minimize(problem, exact=False)
     optimum, slack = instance.least(instance.inner, instance.scales[0])
+    inner_slack = slack
     if not reference.inner.lower - slack <= optimum <= reference.inner.upper + slack:
         yield "inner"
     if "contradict" in solution.message:  # The engine has caught a false bound itself.
@@ -156,6 +157,11 @@ def false_bounds(seed):
     # No point that either has found may beat the solution by more than its excess.
     if reference.excess(solution.inner, solution.outer).lower > solution.excess:
         yield "excess"
+    # An exact solution is as low as CVXPY's, and no line of the frontier passes over it.
+    if (further := B.minimize(problem)).exact:
+        least = reference.curve.lower(np.array([further.inner + further.inner_gap]))[0]
+        if further.inner > optimum + inner_slack or further.outer + further.excess < least:
+            yield "exact"
     level = optimum + 1e-2 * (reference.start[0] - optimum)
     under = B.minimize(problem, level=level)
     value, slack = instance.least_under(level)

@@ -25,8 +25,11 @@ HUGE = [
 
 
 def certified(problem, **options):
-    solution = B.minimize(problem, **options)
-    assert solution.status == "certified", solution.message
+    """By the search alone. The default, which may go on to the exact solution, must agree."""
+    solution, further = (B.minimize(problem, exact=exact, **options) for exact in (False, None))
+    assert solution.status == further.status == "certified", solution.message
+    assert solution.outer - solution.excess <= further.outer or further.inner > solution.inner
+    assert solution.inner - solution.inner_gap <= further.inner
     return solution
 
 

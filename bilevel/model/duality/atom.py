@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Kinks(NamedTuple):
 
     low: Steps
     high: Steps
-    softness: float
+    softness: Steps
 
 
 class Limits(NamedTuple):
@@ -39,11 +39,33 @@ class Limits(NamedTuple):
     upper: Vector
 
 
+class Model(NamedTuple):
+    """Near some z, h is to second order the function of Mz − offset that has these kinks.
+
+    No M is the identity. `dual` is the given dual point in those rows, and NaN where not known.
+    """
+
+    kinks: Kinks
+    dual: Vector
+    M: Any = None
+    offset: Steps = 0.0
+    exact: bool = True  # Whether it is h itself, at every z.
+
+
+class Face(NamedTuple):
+    """The z at which Mz − offset meets the constraint. No M is the identity."""
+
+    constraint: "Atom"
+    M: Any = None
+    offset: Steps = 0.0
+
+
 class Atom:
     """A new one writes `slope`, `upper` and `tangent`. Only the last two must be right.
 
-    All else guides the solvers, and may be left out or be rough. A dual point u is a slope,
-    except that where `curvature` is a matrix, it is the point that the slope is taken at.
+    For exact solutions it also writes `model`, `face` and `is_subgradient`, of which the last two
+    must be right. All else guides the solvers, and may be left out or be rough. A dual point u is
+    a slope, except that where `curvature` is a matrix, it is the point that the slope is taken at.
     """
 
     floor = 0.0  # h is never below this.
@@ -111,6 +133,24 @@ class Atom:
     def descents(self, size: int) -> "Limits":
         """Directions along which h rises from no point. Some may be left out."""
         return Limits(None, np.zeros(size), np.zeros(size))
+
+    def by_rows(self) -> tuple["Atom", Any]:
+        """An atom and a matrix M with h(z) = atom(Mz), if h itself has none of the next three."""
+        return self, None
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        raise NotImplementedError
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        """All points that have the subgradient u, as z does.
+
+        An entry of u that is within its margin of a limit counts as being there.
+        """
+        raise NotImplementedError
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        """Whether u is one at z, if each entry of the two may move by its error."""
+        raise NotImplementedError
 
     def stretch(self, z: Vector, error: float) -> float | None:
         """A factor on x that may bring h(Ax − b) to its floor, if one is in sight."""

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from bilevel.model.duality.atom import Atom, Kinks, Limits, Tangent
+from bilevel.model.duality.atom import Atom, Face, Kinks, Limits, Model, Tangent
+from bilevel.model.duality.constraints import Signs
 from bilevel.model.duality.minorant import Net, Steps
 from bilevel.support.arrays import Vector, norm, rounding
 
@@ -57,6 +58,24 @@ class Interval(Atom):
 
     def curvature(self, z: Vector) -> Vector | None:
         return np.full(len(z), 1 / self.softness) if self.quadratic else None
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        return Model(Kinks(self.low, self.high, self.softness), u)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        """Where u is inside its limits z is fixed. At a limit, z is anywhere beyond the kink."""
+        above, below = self.high - u, u - self.low
+        signs = np.where(np.minimum(above, below) > margin, 0.0, np.where(above < below, 1.0, -1.0))
+        held = np.select([signs > 0, signs < 0], [self.high, self.low], u)
+        return Face(Signs(signs), None, self.softness * held)
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        if self.softness:
+            least, greatest = self.slope(z - z_error), self.slope(z + z_error)
+        else:
+            least = np.where(z > z_error, self.high, self.low)
+            greatest = np.where(z < -z_error, self.low, self.high)
+        return bool(((least - u_error <= u) & (u <= greatest + u_error)).all())
 
     def descents(self, size: int) -> Limits:
         zero = np.zeros(size)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bilevel.model.duality import Atom, Interval, Limits, Piece, Tangent
+from bilevel.model.duality import Atom, Face, Interval, Kinks, Limits, Model, Piece, Signs, Tangent
 from bilevel.model.duality.minorant import Steps
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
@@ -165,6 +165,22 @@ class Softplus(Atom):
 
     def freedom(self, z: Vector, u: Vector) -> Vector:
         return np.asarray(np.abs(u) * (1 - np.abs(u)))
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        """Newton's. Margins are cut to where the curvature cannot underflow."""
+        slope, odds = self.slope(z), np.exp(-np.minimum(np.abs(z), 200.0))
+        softness = (1 + odds) ** 2 / odds
+        return Model(Kinks(-math.inf, math.inf, softness), slope, None, z - softness * slope, False)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        """It is strictly convex, so all minimisers have the same margins."""
+        return Face(Signs(np.zeros(len(z))), None, z)
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        error = u_error + rounding(1) * np.abs(u) + 1e-80
+        return bool(
+            ((self.slope(z - z_error) - error <= u) & (u <= self.slope(z + z_error) + error)).all()
+        )
 
     def descents(self, size: int) -> Limits:
         return Hinges(self.y).descents(size)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.model.duality import Atom, Limits, Piece, Tangent
+from bilevel.model.duality import Atom, Interval, Limits, Piece, Tangent
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.tangents import cautious_modulus
 from bilevel.model.operators import Dense, Operator, Sparse, as_operator, symmetric
@@ -90,6 +90,10 @@ class _Form(Atom):
 
     def moved(self, u: Vector, freedom: Vector | Operator, change: Vector) -> Vector:
         return u + change
+
+    def by_rows(self) -> tuple[Atom, Any]:
+        """zᵀQz/2 is ‖Rz‖²/2, so all minimisers have the same Rz, and the same Qz."""
+        return Interval(), symmetric.root(self.Q)
 
     def descents(self, size: int) -> Limits:
         return super().descents(size)._replace(M=self.Q)

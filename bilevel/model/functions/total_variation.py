@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from bilevel.model.duality import Atom, Interval, Piece, Tangent
+from bilevel.model.duality import Atom, Face, Interval, Kinks, Model, Piece, Signs, Tangent
 from bilevel.model.duality.minorant import Steps
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.operators import Sparse
@@ -82,6 +82,27 @@ class _Lengths(Atom):
     def admissible(self, u: Vector) -> Vector:
         return _divided(u, np.maximum(_lengths(u) * (1 + 4 * EPSILON), 1.0))
 
+    def model(self, z: Vector, u: Vector) -> Model:
+        """Along a pair's direction its length has a kink at 0. Across, it curves by 1/length."""
+        lengths, known = _lengths(z), np.nan_to_num(u)
+        # A pair whose dual point is further from the rim than the pair is from 0 is taken for 0.
+        flat = 1 - _lengths(known) > lengths / (lengths.max() or 1.0)
+        flat = np.where(np.isnan(u[: len(lengths)]), lengths < 1e-6 * lengths.max(), flat)
+        lengths = np.where(flat | (lengths < 1e-13 * lengths.max()), 0.0, lengths)
+        M = _turned(np.where(np.tile(lengths > 0, 2), z, known))
+        limits = np.repeat([1.0, np.inf], len(lengths))
+        return Model(Kinks(-limits, limits, np.append(0 * lengths, lengths)), M @ u, M, 0.0, False)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        """A pair is 0 if its dual point is inside the disc, and else points the same way."""
+        inside = 1 - _lengths(u) > margin.reshape(2, -1).max(axis=0)
+        return Face(Signs(np.append(~inside, 0.0 * inside)), _turned(u))
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        lengths, z_slack, u_slack = _lengths(z), _lengths(z_error), _lengths(u_error) + rounding(2)
+        aligned = _lengths(u - self.slope(z)) * lengths <= u_slack * lengths + z_slack
+        return bool(((_lengths(u) <= 1 + u_slack) & (aligned | (lengths <= z_slack))).all())
+
     def freedom(self, z: Vector, u: Vector) -> Sparse:
         """Along the rim of its disc a dual point moves freely, and across it hardly."""
         down, across = u.reshape(2, -1) * math.sqrt(1 - ACROSS)
@@ -93,6 +114,15 @@ class _Lengths(Atom):
 def _lengths(z: Vector) -> Vector:
     down, across = z.reshape(2, -1)
     return np.asarray(np.sqrt(down * down + across * across))
+
+
+def _turned(directions: Vector) -> sparse.csr_array:
+    """The rotation of each pair to its parts along a direction and across it."""
+    lengths = _lengths(directions)
+    cosines, sines = _divided(directions, np.where(lengths > 0, lengths, 1.0)).reshape(2, -1)
+    cosines = np.where(lengths > 0, cosines, 1.0)
+    diagonals, offsets = [np.tile(cosines, 2), sines, -sines], [0, len(sines), -len(sines)]
+    return sparse.diags_array(diagonals, offsets=offsets, format="csr")
 
 
 def _divided(z: Vector, lengths: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """Operators made of others, and what can be told of one by probing it."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,13 @@ class Product(Operator):
     @property
     def column_lengths(self) -> Vector:
         return self.left.norm * self.right.column_lengths
+
+    def entries(self) -> Any:
+        return self.left.entries() @ self.right.entries()
+
+    @property
+    def entry_count(self) -> int:
+        return max(self.left.entry_count, self.right.entry_count)
 
     @cached_property
     def noise(self) -> Vector:

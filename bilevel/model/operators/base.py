@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
@@ -16,6 +16,7 @@ class Operator(LinearOperator):  # type: ignore[misc]
     """A SciPy operator whose two products can be had without SciPy's checks on each call."""
 
     exact = True  # Whether it computes in double precision. If not, `noise` says how well.
+    source: Matrix | None = None  # The dense matrix, if this stands in for one up to rounding.
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         super().__init__(np.float64, shape)
@@ -39,6 +40,15 @@ class Operator(LinearOperator):  # type: ignore[misc]
 
     def toarray(self) -> Matrix:
         return np.column_stack([self.forward(unit) for unit in units(self.shape[1])])
+
+    def entries(self) -> Any:
+        """As a dense or sparse matrix, which is the user's own if they gave one."""
+        return self.toarray() if self.source is None else self.source
+
+    @property
+    def entry_count(self) -> int:
+        """How many numbers `entries` has."""
+        return int(math.prod(self.shape))
 
     @cached_property
     def norm(self) -> float:

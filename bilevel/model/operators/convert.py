@@ -54,6 +54,7 @@ def detect(matrix: Matrix) -> Operator:
         return Sparse(matrix)
     factored = factor(matrix.__getitem__, matrix.shape, min(MAX_RANK, len(matrix) // 3))
     if factored is not None:
+        factored.source = matrix
         return factored
     if np.array_equal(matrix[1:, 1:], matrix[:-1, :-1]):
         return Toeplitz(matrix[:, 0].copy(), matrix[0].copy())

@@ -25,6 +25,13 @@ class Explicit(Operator):
     def column_squares(self) -> Vector:
         raise NotImplementedError
 
+    def entries(self) -> Any:
+        return self.matrix
+
+    @property
+    def entry_count(self) -> int:
+        return int(self.matrix.size)
+
     @cached_property
     def column_norm(self) -> float:
         return float(np.sqrt(self.column_squares.max()))

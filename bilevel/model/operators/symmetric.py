@@ -6,16 +6,17 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 from scipy.sparse.linalg import cg, factorized
 
 from bilevel.model.operators import spectrum
 from bilevel.model.operators.base import MatrixFree, Operator
 from bilevel.model.operators.convert import as_operator
 from bilevel.model.operators.explicit import NARROW, Dense, Sparse
-from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.arrays import EPSILON, Vector, rounding
 
 TOLERANCE = 1e-10  # Relative. Forming a Gram matrix leaves less than this.
+CLEAR_PIVOT = 1e-9  # A smaller one must be rounding error, or the rank is not clear.
 DENSE_ORDER = 2000
 MISS = 1e-4  # The chance that we allow ARPACK of overlooking a zero eigenvalue.
 
@@ -76,6 +77,26 @@ def extreme_eigenvalues(operator: Operator) -> tuple[float, float]:
     least, seen = spectrum.ritz_values(product, order, spectrum.STEPS)
     doubt = 1.01 * spectrum.shortfall(order) * (seen - least)
     return min(least, max(least - doubt, 0.0)), seen + doubt if greatest is None else greatest
+
+
+def root(operator: Operator) -> Any:
+    """An R of full row rank with RᵀR = Q, by Cholesky's method with pivoting on a unit diagonal."""
+    entries = operator.entries()
+    lengths = np.sqrt(entries.diagonal().clip(0.0))
+    used = np.flatnonzero(lengths)
+    if (entries != 0).sum() == len(used):
+        return sparse.diags_array(lengths, format="csr")[used]
+    if len(used) > DENSE_ORDER:
+        raise ArithmeticError("a Quadratic is too large to factor")
+    matrix = entries.toarray() if sparse.issparse(entries) else entries
+    unit = ((matrix + matrix.T) / 2)[np.ix_(used, used)] / np.outer(lengths[used], lengths[used])
+    factor, order, rank, _ = linalg.lapack.dpstrf(unit, tol=CLEAR_PIVOT)
+    factor = np.triu(factor)[:rank, np.argsort(order)]
+    if np.abs(unit - factor.T @ factor).max() > 10 * rounding(len(used)):
+        raise ArithmeticError("a Quadratic has no clear rank")
+    result = np.zeros((rank, len(lengths)))
+    result[:, used] = factor * lengths[used]
+    return result
 
 
 class Inverse:

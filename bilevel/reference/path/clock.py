@@ -1,6 +1,8 @@
 """How long the solvers may go on."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from bilevel.reference.proof.lagrangian import Lagrangian
@@ -25,11 +27,20 @@ class Clock:
         size = lagrangian.size
         longest = max([size, *(piece.rows(size) for piece in lagrangian.general)])
         self.smallness = min(LEAST + (longest / ORDINARY) ** 2, 1.0)
-        self._slowness = max(pass_cost(lagrangian) / SLOW_PASS, 1.0)
+        self.slowness = max(pass_cost(lagrangian) / SLOW_PASS, 1.0)
 
     def allow(self, seconds: float) -> None:
         """From now on so many seconds of work."""
-        self.allowance = self.work + seconds * self._slowness
+        self.allowance = self.work + seconds * self.slowness
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """For a while, at most so many seconds of the work that is left."""
+        allowance, self.allowance = self.allowance, min(self.allowance, self.work + seconds)
+        try:
+            yield
+        finally:
+            self.allowance = allowance
 
     def tick(self, cost: float) -> None:
         self.work += cost

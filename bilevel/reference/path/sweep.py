@@ -152,11 +152,9 @@ class Sweep:
             # The second part counts where φ is 0.
             return accuracy * (size if strict else max(abs(best.outer), size)) + 1e-9 * rise
 
-        began, allowance, left = clock.work, clock.allowance, clock.left
-        clock.allow(SOLVE_WORK * clock.smallness / (1 + self._failures))
-        clock.allowance = min(clock.allowance, began + left / 3)
-        progress = self.path.solve(multiplier, tolerance)
-        clock.allowance = allowance
+        began, work = clock.work, SOLVE_WORK * clock.smallness * clock.slowness
+        with clock.limited(min(work / (1 + self._failures), clock.left / 3)):
+            progress = self.path.solve(multiplier, tolerance)
         self._slow |= clock.work - began > SLOW_SOLVE
         _, inner, outer = progress.best
         scale = max(abs(outer), size, multiplier * (inner - self.base))

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -26,12 +26,13 @@ class Frontier:
     """The evidence on a convex, non-increasing curve.
 
     A line (λ, d) says that φ + λη ≥ d on the domain. A point (level, value) says that some x of
-    the domain has η(x) ≤ level and φ(x) ≤ value. `ceiling` says that φ* is at most this.
+    the domain has η(x) ≤ level and φ(x) ≤ value. φ* is between `floor` and `ceiling`.
     """
 
     lines: tuple[Pair, ...] = ()
     points: tuple[Pair, ...] = ()
     ceiling: float = math.inf
+    floor: float = -math.inf
 
     def joined(self, lines: Iterable[Pair] = (), points: Iterable[Pair] = ()) -> "Frontier":
         """With more evidence, and without whatever the rest implies."""
@@ -39,7 +40,7 @@ class Frontier:
         hull = _lower_hull(list(self.points), points)
         while len(hull) > 1 and hull[-1][1] >= hull[-2][1]:  # Φ never rises.
             hull.pop()
-        return Frontier(tuple(_flipped(flipped)), tuple(hull), self.ceiling)
+        return replace(self, lines=tuple(_flipped(flipped)), points=tuple(hull))
 
     @np.errstate(over="ignore")  # At a huge level a steep line is at -inf.
     def lower(self, levels: Vector) -> Vector:

@@ -1,0 +1,57 @@
+"""Constraints as atoms: 0 where they hold, and else infinite. Their dual points are multipliers."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.model.duality.atom import Atom, Face, Kinks, Model
+from bilevel.support.arrays import Vector, norm
+
+
+class Signs(Atom):
+    """z ≥ 0 in the rows whose sign is 1, z ≤ 0 where it is −1, and z = 0 where it is 0."""
+
+    def __init__(self, signs: Vector) -> None:
+        self.signs = signs
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        low, high = np.where(self.signs < 0, 0.0, -np.inf), np.where(self.signs > 0, 0.0, np.inf)
+        return Model(Kinks(low, high, 0.0), u)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        return Face(Signs(np.where(np.abs(u) > margin, 0.0, self.signs)))
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        tight = (np.abs(z) <= z_error) & (self.signs * u <= u_error)
+        return bool((tight | ((self.signs * z > 0) & (np.abs(u) <= u_error))).all())
+
+
+class Sphere(Atom):
+    """‖z‖ ≤ radius. Its dual points are μz, for a multiplier μ ≥ 0."""
+
+    def __init__(self, radius: float) -> None:
+        self.radius = radius
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        """The half-space that touches the ball, and the curvature μ about z."""
+        normal = z / norm(z) if z.any() else np.eye(1, len(z))[0]
+        push = max(float(normal @ u), 0.0)
+        if not push > 0:
+            return Model(
+                Kinks(0.0, math.inf, 0.0), np.array([push]), normal[None], self.radius, False
+            )
+        M = sparse.vstack([sparse.csr_array(normal[None]), sparse.eye_array(len(z))], "csr")
+        free, zero = np.full(len(z), np.inf), np.zeros(len(z))
+        kinks = Kinks(np.append(0.0, -free), math.inf, np.append(0.0, zero + self.radius / push))
+        return Model(kinks, np.append(push, zero), M, np.append(self.radius, z), False)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        """A ball that pushes leaves one minimiser."""
+        return Face(Signs(np.zeros(len(z))), None, z) if (np.abs(u) > margin).any() else Face(self)
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        overshoot, multiplier = norm(z) - self.radius, max(float(u @ z), 0.0) / self.radius**2
+        multiplier *= overshoot >= -norm(z_error)
+        radial = np.abs(u - multiplier * z) <= u_error + multiplier * z_error
+        return overshoot <= norm(z_error) and bool(radial.all())

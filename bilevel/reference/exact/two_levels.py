@@ -1,0 +1,146 @@
+"""From guesses at the two levels to the exact solution.
+
+1. Minimise η, which gives an optimal dual point u. If η can reach 0, that point is 0.
+2. Describe the set of all minimisers from u: each term of η and of the domain gives a constraint.
+3. Minimise φ under those constraints, unless they leave only one point.
+4. Have both levels' optimality conditions checked at the result.
+
+A minimiser of φ + λη is the guess for step 3. Its inner dual point is about u + y/λ, where y are
+the multipliers of the constraints.
+"""
+
+import math
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bilevel.model.duality import Interval
+from bilevel.reference.exact.level import Minimiser, minimiser
+from bilevel.reference.exact.statement import NotExact, Statement
+from bilevel.reference.exact.uniqueness import Neighbourhood
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.optimality import RESIDUAL, Program, Term, faces, violation
+from bilevel.reference.solvers import Guess
+from bilevel.support.arrays import EPSILON, Vector
+
+ON_BALL = 0.99  # A guess at this share of the radius may be held back by the ball.
+DRIFT = 100 * EPSILON  # Times the conditioning, the share of x that rounding may have moved it by.
+NEAR_TIE = "a tie is too close to call: the last digits of the data may decide it"
+
+
+class Guesses(NamedTuple):
+    inner: Guess  # At a minimiser of η.
+    outer: Guess  # At the minimiser of φ + λη, for this λ:
+    multiplier: float
+
+
+class Exact(NamedTuple):
+    """The solution, with bounds on what its rounding does to the two values."""
+
+    x: Vector
+    inner_gap: float
+    excess: float
+    many: bool | None  # Whether η has other minimisers, if that is known.
+
+
+class TwoLevels:
+    def __init__(self, lagrangian: Lagrangian, clock: Clock) -> None:
+        self.lagrangian, self.clock = lagrangian, clock
+        self._statement = cache(partial(Statement, lagrangian))
+
+    def on_ball(self, x: Vector) -> bool:
+        assert self.lagrangian.outline is not None
+        _, _, coupling, radius = self.lagrangian.outline
+        order = {"l1": 1, "l2": 2}.get(coupling or "")
+        return order is not None and bool(np.linalg.norm(x, order) >= ON_BALL * radius)
+
+    def solve(self, guesses: Guesses, zero: bool, ball: bool, patience: float) -> Exact:
+        """On the assumptions that η reaches `zero`, and that the `ball` holds it back, or not."""
+        clock, limited = self.clock, ball or self.on_ball(guesses.outer.x)
+        statement = self._statement(limited)
+        first, x = statement.inner.under(statement.domain), statement.variables(guesses.outer.x)
+        least = Minimiser(x, [np.zeros(len(term.b)) for term in first.terms])
+        if not zero:
+            # A ball with no multiplier is left out. The minimiser found may then lie outside it.
+            used = first._replace(terms=first.terms[: -1 if limited and not ball else None])
+            least = self._least_inner(
+                statement,
+                used,
+                guesses.inner,
+                statement.coupled and (ball or not limited),
+                patience,
+            )
+            least.duals.extend(0 * term.b for term in first.terms[len(used.terms) :])
+        face, best = faces(first, least.x, least.duals), least
+        sole = not zero and Neighbourhood(face, least.x, clock).fixed_by_equations()
+        if not sole:
+            second, duals = (
+                statement.outer.under(face),
+                self._outer_duals(statement, x, guesses, least, face),
+            )
+            anchor = None if zero else least.x
+            best = minimiser(
+                second, _guess(second, x, duals, statement.coupled), anchor, clock, patience
+            )
+        if fault := violation(first, best.x, least.duals):
+            raise NotExact(f"the check of its optimality failed: {fault}" if sole else NEAR_TIE)
+        if not sole:
+            face = faces(first, best.x, least.duals)
+            if fault := violation(statement.outer.under(face), best.x, best.duals):
+                raise NotExact(f"the check of its optimality failed: {fault}")
+        many = False if sole else Neighbourhood(face, best.x, clock).has_other_points()
+        return self._bounded(
+            statement.point(best.x), max(least.conditioning, best.conditioning), many
+        )
+
+    def _least_inner(
+        self, statement: Statement, program: Program, guess: Guess, coupled: bool, patience: float
+    ) -> Minimiser:
+        x = statement.variables(guess.x)
+        duals = statement.duals(self.lagrangian.inner, x, guess.duals)
+        duals += _unknown(program.terms[len(duals) :])
+        return minimiser(program, _guess(program, x, duals, coupled), None, self.clock, patience)
+
+    def _outer_duals(
+        self, statement: Statement, x: Vector, guesses: Guesses, least: Minimiser, face: list[Term]
+    ) -> list[Vector]:
+        """A guess at those of φ, and at the multipliers y."""
+        lagrangian, known = self.lagrangian, guesses.outer.duals or []
+        outers = len(lagrangian.outer.general)
+        duals = statement.duals(lagrangian.outer, x, known[:outers])
+        nearby = statement.duals(lagrangian.inner, x, known[outers:])
+        for term, u, limit in zip(statement.inner.terms, nearby, least.duals, strict=False):
+            y = guesses.multiplier * term.weight * (u - limit)
+            rows = term.atom.face(term.image(x), limit, 0 * limit).M
+            duals.append(y if rows is None else rows @ y)
+        return duals + _unknown(face[len(nearby) :])
+
+    def _bounded(self, x: Vector, conditioning: float, many: bool | None) -> Exact:
+        lagrangian = self.lagrangian
+        if not np.abs(lagrangian.domain.feasible(x) - x).max() <= RESIDUAL * np.abs(x).max():
+            raise NotExact("the multiplier of the ball was not found")
+        # A projection on a simplex or an ℓ1 ball would put rounding in place of the zeros.
+        x = np.where(x != 0, lagrangian.domain.feasible(x), 0.0)
+        drift = DRIFT * conditioning * float(np.abs(lagrangian.outer.slope(x)) @ np.abs(x))
+        return Exact(
+            x, lagrangian.inner.resolution(x), lagrangian.outer.resolution(x) + drift, many
+        )
+
+
+def _guess(program: Program, x: Vector, duals: list[Vector], coupled: bool) -> Minimiser:
+    """If the last term couples all of x, its multiplier is what balances the others along x."""
+    if coupled:
+        force = float(program.slope @ x)
+        for term, u in zip(program.terms[:-1], duals, strict=False):
+            if isinstance(term.atom, Interval):
+                u = np.where(np.isnan(u), term.atom.slope(term.image(x)), u)
+            force += term.weight * float(np.nan_to_num(u) @ (term.A @ x))
+        normal = program.terms[-1].A @ x
+        duals = [*duals[:-1], normal * (-force / (normal @ normal))]
+    return Minimiser(x, duals)
+
+
+def _unknown(terms: list[Term]) -> list[Vector]:
+    return [np.full(len(term.b), math.nan) for term in terms]

@@ -1,0 +1,90 @@
+"""Whether a level has one minimiser or many."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from bilevel.reference.exact.rows import Rows
+from bilevel.reference.linear_algebra.rank import Rank, surely_independent
+from bilevel.reference.linear_algebra.saddle_point import factoring_cost
+from bilevel.reference.path.clock import Clock
+from bilevel.reference.proof.optimality import RESIDUAL, Program, Term
+from bilevel.support.arrays import Vector
+
+SMALL_CONE = 1e5  # Entries of a linear program that is solved only to tell.
+
+
+class Neighbourhood:
+    """The set that some constraints describe, as seen from one of its points."""
+
+    def __init__(self, constraints: Sequence[Term], x: Vector, clock: Clock) -> None:
+        self._constraints, self._x, self._clock = list(constraints), x, clock
+
+    @cached_property
+    def _rows(self) -> Rows:
+        x, terms = self._x, self._constraints
+        models = [term.atom.model(term.image(x), 0 * term.b) for term in terms]
+        return Rows(Program(terms, np.zeros(len(x))), models, None)
+
+    @cached_property
+    def _tight(self) -> np.ndarray:
+        """The inequalities that hold with equality."""
+        rows, x = self._rows, self._x / self._rows.units
+        met = np.abs(rows.image(x)) <= RESIDUAL * rows.magnitudes(x, rows.equations)
+        return np.asarray(met & ~rows.equations)
+
+    @property
+    def _few(self) -> bool:
+        """Whether there are fewer rows than variables."""
+        return sum(len(term.b) for term in self._constraints) < len(self._x)
+
+    def _free_of(self, binding: np.ndarray) -> np.ndarray:
+        """The variables that no binding singleton fixes."""
+        rows = self._rows
+        return np.asarray(rows.gathered(1.0 * binding[rows.general :]) == 0)
+
+    def fixed_by_equations(self) -> bool:
+        """Whether its equations alone clearly leave one point."""
+        if self._few:
+            return False
+        rows = self._rows
+        free = self._free_of(rows.equations)
+        equations = rows.equations[: rows.general]
+        if (
+            equations.sum() < free.sum()
+            or factoring_cost(equations.sum(), free.sum()) > self._clock.left
+        ):
+            return False
+        block = rows.block(equations, free)
+        if surely_independent(block):
+            return True
+        self._clock.tick(factoring_cost(*block.shape))
+        rank = Rank(block)
+        return rank.clear and rank.rank == block.shape[1]
+
+    def has_other_points(self) -> bool | None:
+        """Whether any direction keeps the equations and the tight inequalities. None if unknown."""
+        if self._few:
+            return True
+        rows, general, binding = self._rows, self._rows.general, self._rows.equations | self._tight
+        free, loose = self._free_of(rows.equations), self._free_of(binding)
+        if binding[:general].sum() < loose.sum():
+            return True
+        if binding.sum() * free.sum() > SMALL_CONE and self._tight.any():
+            return None
+        if factoring_cost(binding[:general].sum(), loose.sum()) > self._clock.left:
+            return None
+        if Rank(rows.block(binding[:general], loose)).rank < loose.sum():
+            return True
+        if not self._tight.any():
+            return False
+        from scipy.optimize import LinearConstraint, milp
+
+        # Each tight inequality may slacken by up to 1, and the sum of that is made largest.
+        matrix = np.array([rows.forward(unit) for unit in np.eye(len(free))[free]]).T[binding]
+        signs = (np.where(np.isinf(rows.low), 1.0, -1.0) * self._tight)[binding]
+        limits = LinearConstraint(matrix, signs.clip(None, 0), signs.clip(0))
+        best = milp(-signs @ matrix, constraints=limits, bounds=(-math.inf, math.inf))
+        return bool(best.fun < -0.5) if best.success else None

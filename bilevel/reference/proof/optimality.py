@@ -1,0 +1,110 @@
+"""Whether x solves a bilevel problem exactly, given dual points for each level.
+
+x minimises ⟨c, x⟩ + Σ weight·h(Ax − b), where some of the h are constraints, if and only if
+
+    u ∈ ∂h(Ax − b) for each term,    and    c + Σ weight·Aᵀu = 0.
+
+With any one such u, the minimisers are just the points at which the first condition holds. That
+is a constraint for each term, its *face*, and the next level is minimised under those.
+
+Each row and each variable is judged against the size of its own terms, so units do not matter.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.model.duality import Atom
+from bilevel.support.arrays import Vector
+
+RESIDUAL = 1e-12  # Each equation holds to this share of its terms.
+# A dual point is at its limit if moving it there changes no equation by more than the share TIE.
+# It is inside if that changes one by the share CLEAR. Anything between is a near tie.
+TIE, CLEAR = 2e-14, 1e-8
+# A smooth term's slope inherits the rounding of Ax − b. So it counts as at least these shares of
+# |A||x| + |b|, which come to a few roundings in a tie, and to thousands in a clear decision.
+ROUNDING, CLEAR_OF_ROUNDING = 0.05, 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """weight·atom(Ax − b), for a dense or sparse matrix A."""
+
+    atom: Atom
+    A: Any
+    b: Vector
+    weight: float = 1.0
+
+    @cached_property
+    def sizes(self) -> Any:
+        return abs(self.A)
+
+    def image(self, x: Vector) -> Vector:
+        return np.asarray(self.A @ x - self.b)
+
+    def magnitude(self, x: Vector) -> Vector:
+        """The size of the terms of each row of Ax − b."""
+        return np.asarray(self.sizes @ np.abs(x) + np.abs(self.b))
+
+
+class Program(NamedTuple):
+    """Minimise ⟨slope, x⟩ plus the terms."""
+
+    terms: list[Term]
+    slope: Vector
+
+    def under(self, constraints: list[Term]) -> "Program":
+        return Program([*self.terms, *constraints], self.slope)
+
+
+def violation(program: Program, x: Vector, duals: Sequence[Vector]) -> str:
+    """The condition that fails, or nothing if x is a minimiser."""
+    pairs, forces = (
+        list(zip(program.terms, duals, strict=True)),
+        _forces(program, x, duals, ROUNDING),
+    )
+    balance = sum((term.weight * u @ term.A for term, u in pairs), program.slope)
+    if not (np.abs(balance) <= RESIDUAL * forces).all():
+        return "the slopes do not balance"
+    for term, u in pairs:
+        errors = RESIDUAL * term.magnitude(x), TIE * _unit(term, forces)
+        if not term.atom.is_subgradient(term.image(x), u, *errors):
+            return "a dual point is not a subgradient"
+    return ""
+
+
+def faces(program: Program, x: Vector, duals: Sequence[Vector]) -> list[Term]:
+    """Constraints that every minimiser meets. Only a near tie lets other points meet them too."""
+    forces, constraints = _forces(program, x, duals, CLEAR_OF_ROUNDING), []
+    for term, u in zip(program.terms, duals, strict=True):
+        atom, M, offset = term.atom.face(term.image(x), u, CLEAR * _unit(term, forces))
+        A, b = (term.A, term.b) if M is None else (M @ term.A, M @ term.b)
+        constraints.append(Term(atom, A, b + offset))
+    return constraints
+
+
+def _forces(program: Program, x: Vector, duals: Sequence[Vector], share: float) -> Vector:
+    """The size of the terms of each variable's equation."""
+    total = np.abs(program.slope)
+    for term, u in zip(program.terms, duals, strict=True):
+        size = np.abs(u)
+        if term.atom.paired:  # A pair's two entries share the rounding of its direction.
+            size = np.tile(size.reshape(2, -1).sum(axis=0), 2)
+        if term.atom.differentiable:
+            size = size + share * term.atom.smoothness * term.magnitude(x) * (u != 0)
+        total = total + term.weight * size @ term.sizes
+    return total
+
+
+def _unit(term: Term, forces: Vector) -> Vector:
+    """For each row, the change of its dual point that is as large as the terms of some equation."""
+    inverse = 1 / np.maximum(forces, 1e-150)
+    if sparse.issparse(term.sizes):
+        largest = (term.sizes @ sparse.diags_array(inverse)).max(axis=1).toarray().ravel()
+    else:
+        largest = (term.sizes * inverse).max(axis=1)
+    return np.where(largest > 0, 1 / term.weight / np.where(largest > 0, largest, 1.0), 0.0)
