@@ -30,36 +30,37 @@ def _last_solution(race: Any, multiplier: float) -> Any:
     return race.solved.get(nearest, Guess(race.lagrangian.start))
 
 
-# What to replace under `bilevel.reference`, by what, and on which questions or catalog problem.
-HEURISTICS: dict[str, tuple[str, Any, str]] = {
-    "extrapolated work": ("path.race.Runner.extrapolated_work", lambda r, _: 2 * r.spent, "all"),
-    "warm starts from both sides": ("path.race.Race._warm_start", _last_solution, "all"),
-    "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r.solved[known], "all"),
-    "balancing": ("solvers.balancing.Balancer.balanced", _nothing, "minimize"),
-    "rough solves": ("path.search.ROUGH", 0, "minimize"),
-    "rough solves to a level": ("path.search.ROUGH_TO_LEVEL", 0, "minimize"),
-    "mixtures": ("path.search.Search._mixture", _nothing, "minimize"),
-    "solving again": ("path.search.Search._too_rough", _nothing, "minimize"),
-    "zeros": ("path.shortcuts.with_zeros", _nothing, "all"),
-    "stretching": ("path.shortcuts.stretched", _nothing, "all"),
-    "best constant": ("certification.best_constant", _nothing, "certify"),
-    "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, "certify"),
-    "interior start beside": ("solvers.interior.InteriorPoint._beside", _nothing, "all"),
-    "interior start between": ("solvers.interior.InteriorPoint._between", _nothing, "all"),
-    "damping": ("solvers.program.Program.damping", lambda _, x: 0 * x, "minimize"),
-    "presolve": ("solvers.presolve._split", _nothing, "all"),
-    "Gondzio's correctors": ("solvers.interior.CORRECTORS", 0, "all"),
-    "screening": ("solvers.presolve.WORTH_SCREENING", 1e99, "tomography-outliers"),
-    "dividing": ("path.sweep.Sweep._dividing", _nothing, "tomography"),
-    "working sets": ("path.working_set.WorkingSet.applies", _nothing, "basis-pursuit"),
+BOTH, SEARCH, SWEEP = ("minimize", "certify"), ("minimize",), ("certify",)
+# What to replace under `bilevel.reference`, and by what. Then the questions to ask of the
+# generator's problems, or of the catalog's problem whose name follows.
+HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
+    "balancing": ("solvers.balancing.Balancer.balanced", _nothing, SEARCH),
+    "damping": ("solvers.program.Program.damping", lambda _, x: 0 * x, SEARCH),
+    "rough solves": ("path.search.ROUGH", 0, SEARCH),
+    "rough solves to a level": ("path.search.ROUGH_TO_LEVEL", 0, SEARCH),
+    "mixtures": ("path.search.Search._mixture", _nothing, SEARCH),
+    "solving again": ("path.search.Search._too_rough", _nothing, SEARCH),
+    "zeros": ("path.shortcuts.with_zeros", _nothing, SEARCH),
+    "extrapolated work": ("path.race.Runner.extrapolated_work", lambda r, _: 2 * r.spent, BOTH),
+    "warm starts from both sides": ("path.race.Race._warm_start", _last_solution, SWEEP),
+    "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r.solved[known], SWEEP),
+    "best constant": ("certification.best_constant", _nothing, SWEEP),
+    "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, SWEEP),
+    "interior start beside": ("solvers.interior.InteriorPoint._beside", _nothing, SWEEP),
+    "interior start between": ("solvers.interior.InteriorPoint._between", _nothing, SWEEP),
+    "stretching": ("path.shortcuts.stretched", _nothing, ("minimize reviews-elastic",)),
+    "working sets": ("path.working_set.WorkingSet.applies", _nothing, ("minimize basis-pursuit",)),
+    "correctors": ("solvers.interior.CORRECTORS", 0, ("minimize tomography-outliers",)),
+    "presolve": ("solvers.presolve._split", _nothing, ("minimize tomography-outliers",)),
+    "dividing": ("path.sweep.Sweep._dividing", _nothing, ("certify tomography",)),
 }
 
 
 def ablation(names: Sequence[str] = ()) -> Iterator[Row]:
     baselines: dict[str, list[tuple[Task, float]]] = {}
     for name in names or HEURISTICS:
-        target, replacement, scope = HEURISTICS[name]
-        for part in ("minimize", "certify") if scope == "all" else [scope]:
+        target, replacement, scopes = HEURISTICS[name]
+        for part in scopes:
             if part not in baselines:  # Those that fail anyway could show nothing.
                 outcomes = ((task, *_measured(task)) for task in _tasks(part))
                 baselines[part] = [(task, work) for task, passed, work in outcomes if passed]
@@ -75,8 +76,9 @@ def ablation(names: Sequence[str] = ()) -> Iterator[Row]:
 def _tasks(scope: str) -> list[Task]:
     if scope == "certify":
         return [partial(_brackets, draw(kind, seed)) for kind in KINDS for seed in WORKING[:4]]
-    if scope != "minimize":
-        return [partial(_brackets, bilevel.load_problem(scope))]
+    if name := scope.partition(" ")[2]:
+        question = _brackets if scope.startswith("certify") else _certifies
+        return [partial(question, bilevel.load_problem(name))]
     tasks: list[Task] = []
     for problem in (draw(kind, seed) for kind in KINDS for seed in WORKING):
         least = bilevel.minimize(problem, 1e-3, 1, exact=False).inner
@@ -85,7 +87,7 @@ def _tasks(scope: str) -> list[Task]:
     return tasks
 
 
-def _certifies(problem: bilevel.Problem, level: float | None) -> bool:
+def _certifies(problem: bilevel.Problem, level: float | None = None) -> bool:
     return bilevel.minimize(problem, level=level, exact=False).status == "certified"
 
 

@@ -90,8 +90,7 @@ class _Lengths(Atom):
         flat = np.where(np.isnan(u[: len(lengths)]), lengths < 1e-6 * lengths.max(), flat)
         lengths = np.where(flat | (lengths < 1e-13 * lengths.max()), 0.0, lengths)
         M = _turned(np.where(np.tile(lengths > 0, 2), z, known))
-        limits = np.repeat([1.0, np.inf], len(lengths))
-        return Model(Kinks(-limits, limits, np.append(0 * lengths, lengths)), M @ u, M, 0.0, False)
+        return Model(Kinks(-1.0, 1.0, np.append(0 * lengths, lengths)), M @ u, M, 0.0, False)
 
     def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
         """A pair is 0 if its dual point is inside the disc, and else points the same way."""

@@ -29,6 +29,7 @@ from bilevel.support.arrays import EPSILON, Vector
 
 ROUNDING = 1e-14  # A row that oversteps its segment by under this share of its size has not left.
 DATA_ROUNDING = 0.1  # With that, a few roundings of z, which the dual point of a soft row inherits.
+MEMORY = 1e-8  # The share of a guess that still sets the scale, if the solution turns out to be 0.
 NEAR = 1e-3  # A singleton with no dual point gets one if it is within this share of its kink.
 FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goes round in circles.
 SINGLE_STEPS = 3  # For each row. More would mean that the second does.
@@ -135,10 +136,13 @@ class _Walk:
     def _errors(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
         """What counts as rounding in each z, and in each variable's force."""
         rows, middle = self.rows, self.side == 0
-        magnitudes, soft = rows.magnitudes(x, middle), middle & (rows.softness > 0)
-        soft[rows.general :] = False
+        magnitudes, soft = (
+            rows.magnitudes(np.abs(x) + MEMORY * np.abs(self.x), middle),
+            middle & (rows.softness > 0),
+        )
+        soft &= rows.given & (np.arange(len(u)) < rows.general)
         inherited = soft * DATA_ROUNDING * magnitudes / np.where(soft, rows.softness, 1.0)
-        forces = rows.forces(np.abs(u) + inherited)
+        forces = rows.forces(np.abs(u) + MEMORY * np.abs(self.u) + inherited)
         forces[rows.coupled] = np.maximum(forces, forces[rows.coupled].max(initial=0) / 100)[
             rows.coupled
         ]

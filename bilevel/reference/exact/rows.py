@@ -44,10 +44,8 @@ class Rows:
         self.low, self.high = low * self._weights, high * self._weights
         self.softness = softness * self._scales / self._weights
         self.b, self._b_rest = self._joined(offsets) * self._scales, np.zeros(self.general)
-        # The offset of a Newton model is no datum, and may be huge where the curvature is small.
-        self._b_sizes = np.abs(self.b) * (
-            (self._joined([m.exact for m in models]) > 0) | (softness == 0)
-        )
+        # A soft row of a Newton model is no datum. Its offset may be huge, and its softness tiny.
+        self.given = (self._joined([model.exact for model in models]) > 0) | (softness == 0)
         self.sizes, self._accurate = abs(self.matrix), Accurate(self.matrix)
         self.coupled = np.ones(self.general) @ self.sizes > 0  # The variables of general rows.
         if anchor is not None:
@@ -115,7 +113,10 @@ class Rows:
 
         A solve spreads its error over all coupled variables, so their rows share one size.
         """
-        own = np.append(self.sizes @ np.abs(x), np.abs(self.entry * x[self.column])) + self._b_sizes
+        own = (
+            np.append(self.sizes @ np.abs(x), np.abs(self.entry * x[self.column]))
+            + np.abs(self.b) * self.given
+        )
         shared = np.append(np.ones(self.general, dtype=bool), self.coupled[self.column])
         largest = max(own[rows & shared].max(initial=0.0), np.abs(x[self.coupled]).max(initial=0.0))
         return np.asarray(np.where(shared, np.maximum(own, largest), own))
