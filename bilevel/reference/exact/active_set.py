@@ -28,7 +28,9 @@ from bilevel.reference.path.clock import Clock
 from bilevel.support.arrays import EPSILON, Vector
 
 ROUNDING = 1e-14  # A row that oversteps its segment by under this share of its size has not left.
-DATA_ROUNDING = 0.1  # With that, a few roundings of z, which the dual point of a soft row inherits.
+RAY_ROUNDING = 1e-11  # The same for a ray, which is not refined.
+DATA_ROUNDING = 0.1  # With ROUNDING, a few roundings of z, which a soft row's dual point inherits.
+SPREAD = 0.01  # The share of one variable's rounding that a solve may pass on to another.
 MEMORY = 1e-8  # The share of a guess that still sets the scale, if the solution turns out to be 0.
 NEAR = 1e-3  # A singleton with no dual point gets one if it is within this share of its kink.
 FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goes round in circles.
@@ -62,9 +64,7 @@ def _nearest_segments(rows: Rows, x: Vector, u: Vector) -> tuple[Vector, Vector,
     limit = np.where(z > 0, rows.high, rows.low)
     unknown, clear_of_kink = np.isnan(u), (offset > NEAR) & np.isfinite(limit)
     u = np.where(unknown, np.where(clear_of_kink, limit, 0.0), u)
-    u = np.where(soft & unknown, z / np.where(soft, rows.softness, 1.0), u).clip(
-        rows.low, rows.high
-    )
+    u = np.where(soft & unknown, z / rows.softness, u).clip(rows.low, rows.high)
     # The singletons at their kinks take up what is left of their variable's force, one by one.
     waiting = np.flatnonzero((unknown & ~soft & ~clear_of_kink)[rows.general :])
     while waiting.size:
@@ -99,10 +99,10 @@ class _Walk:
             pull, pull_error = rows.force(u) @ system.trees, force_error @ abs(system.trees)
             miss = rows.image(x, rows.softness * u)
             if (np.abs(miss) > z_error)[system.hard].any():
-                ray = system.dual_ray(np.where(np.abs(miss) > z_error / 100, miss, 0.0))
+                ray = system.dual_ray(np.where(np.abs(miss) > SPREAD * z_error, miss, 0.0))
                 self._advance(0 * x, ray, 0 * u, _significant(ray), "its constraints conflict")
             elif (np.abs(pull) > pull_error).any():
-                ray = system.primal_ray(np.where(np.abs(pull) > pull_error / 100, pull, 0.0))
+                ray = system.primal_ray(np.where(np.abs(pull) > SPREAD * pull_error, pull, 0.0))
                 rates = self.side * rows.forward(ray)
                 self._advance(ray, 0 * u, rates, _significant(rates, ray), "it is unbounded")
             else:
@@ -136,16 +136,11 @@ class _Walk:
     def _errors(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
         """What counts as rounding in each z, and in each variable's force."""
         rows, middle = self.rows, self.side == 0
-        magnitudes, soft = (
-            rows.magnitudes(np.abs(x) + MEMORY * np.abs(self.x), middle),
-            middle & (rows.softness > 0),
-        )
-        soft &= rows.given & (np.arange(len(u)) < rows.general)
-        inherited = soft * DATA_ROUNDING * magnitudes / np.where(soft, rows.softness, 1.0)
+        magnitudes = rows.magnitudes(np.abs(x) + MEMORY * np.abs(self.x), middle)
+        soft = middle & (rows.softness > 0) & rows.given & (np.arange(len(u)) < rows.general)
+        inherited = np.where(soft, DATA_ROUNDING * magnitudes / rows.softness, 0.0)
         forces = rows.forces(np.abs(u) + MEMORY * np.abs(self.u) + inherited)
-        forces[rows.coupled] = np.maximum(forces, forces[rows.coupled].max(initial=0) / 100)[
-            rows.coupled
-        ]
+        forces = np.maximum(forces, SPREAD * rows.coupled * forces[rows.coupled].max(initial=0))
         return ROUNDING * magnitudes, ROUNDING * forces
 
     def _past(self, x: Vector, u: Vector) -> Vector:
@@ -194,4 +189,4 @@ class _Walk:
 def _significant(values: Vector, *others: Vector) -> np.ndarray:
     """The entries of a ray, or of its image, that are more than its rounding."""
     largest = max(float(np.abs(each).max(initial=0.0)) for each in (values, *others))
-    return np.asarray(np.abs(values) > 1e-11 * largest)
+    return np.asarray(np.abs(values) > RAY_ROUNDING * largest)

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 # What counts as cheap: so many seconds of work on a middling problem, or if that spares the whole
 # search. Otherwise it is as much again as the search took.
-CHEAP = 4.0
+CHEAP, TINY_SHARE = 4.0, 0.1  # A tiny problem gets this share, and so is given up soon.
 MIDDLING = 5e5, 1e4  # At most so many entries in a matrix, and variables.
 PER_ENTRY, PER_VARIABLE = 3e-8, 1e-5  # About the seconds to write out, scale and check the data.
 SYSTEMS = 3  # That a level usually has to factor.
@@ -78,7 +78,8 @@ class Seeker:
         points = [path.found.get(multiplier, optimum).x, *([] if low else [optimum.x])]
         if self._final or not (thorough or self._promising(points)):
             return None
-        self._allow(CHEAP if self._middling else clock.work + self._setup)
+        cheap = CHEAP * max(clock.smallness, TINY_SHARE)
+        self._allow(cheap if self._middling else clock.work + self._setup)
         rounds = ROUNDS if thorough else 1
         for count in range(1, rounds + 1):
             outer = path.race.solved.get(multiplier, Guess(optimum.x))

@@ -5,15 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bilevel.model.duality import Minorant
 from bilevel.reference.path import shortcuts
 from bilevel.reference.proof.evidence import Evidence
-from bilevel.reference.proof.lagrangian import Lagrangian, Point
+from bilevel.reference.proof.lagrangian import Point
 from bilevel.reference.solvers import Guess
 from bilevel.reference.solvers.balancing import Balancer
-from bilevel.support.arrays import norm
+from bilevel.support.arrays import Vector, norm
 
 Tolerance = Callable[[Point], float]  # The duality gap that will do, given the best point.
 WILD = 1e-7  # A point whose rounding is more than this share of the largest value has gone astray.
+NEAR_BEST = 1e-3  # Only a guess within this share of the best value shows the bound's rounding.
 ROUNDING_MARGIN = 4  # No solver closes a gap to less than a few times its rounding error.
 
 
@@ -24,7 +26,7 @@ class Progress(Evidence):
     """
 
     def __init__(self, balancer: Balancer, multiplier: float, tolerance: Tolerance) -> None:
-        lagrangian: Lagrangian = balancer.lagrangian
+        lagrangian = balancer.lagrangian
         super().__init__(lagrangian, multiplier)
         self._balancer, self._tolerance = balancer, tolerance
         self.dual, self._dual_estimate = Guess(lagrangian.start), -math.inf  # The best of all.
@@ -70,18 +72,24 @@ class Progress(Evidence):
             self._upper_rounding = min(value - self.value(plain), WILD * self._largest)
         if estimate >= self._dual_estimate or self._dual_estimate > self.value(self.best):
             self.dual, self._dual_estimate = guess._replace(x=x), estimate
-            rounding = minorant.at(x)[1] + float(minorant.error @ np.abs(x))
-            rounding += lagrangian.domain.precision / 10 * norm(minorant.slope) * norm(x)
-            # The rounding of a wild guess says nothing about what can be proved.
-            if (
-                value - estimate <= 2 * self.estimated_gap + ROUNDING_MARGIN * rounding
-                and value <= self.value(self.best) + 1e-3 * abs(self.value(self.best))
-            ):
-                self._lower_rounding = rounding
-        for stretched in map(self.add_point, shortcuts.stretched(lagrangian.inner, x)):
-            self._stretched = min(self._stretched, stretched or self._stretched, key=self.value)
-        # Its η is so low that a wider gap may do for it than for the best point.
+            if value - self.value(self.best) <= NEAR_BEST * abs(value):
+                self._lower_rounding = self._rounding_of(minorant, x)
+        self._try_stretching(x)
+        return value - max(estimate, lagrangian.floor(self.multiplier))
+
+    def _rounding_of(self, minorant: Minorant, x: Vector) -> float:
+        """About what rounding takes off its bound, unless the guess is too poor to tell."""
+        rounding = minorant.at(x)[1] + float(minorant.error @ np.abs(x))
+        rounding += self.lagrangian.domain.precision / 10 * norm(minorant.slope) * norm(x)
+        telling = (
+            self.estimate - self._dual_estimate <= self.estimated_gap + ROUNDING_MARGIN * rounding
+        )
+        return rounding if telling else self._lower_rounding
+
+    def _try_stretching(self, x: Vector) -> None:
+        """Such a point has so low an η that a wider gap may do for it than for the best point."""
+        for point in map(self.add_point, shortcuts.stretched(self.lagrangian.inner, x)):
+            self._stretched = min(self._stretched, point or self._stretched, key=self.value)
         gap = self.value(self._stretched) - self.lower
         if gap < math.inf and gap <= self._tolerance(self._stretched):
             self.best = self._stretched
-        return value - max(estimate, lagrangian.floor(self.multiplier))

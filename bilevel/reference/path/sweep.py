@@ -76,9 +76,8 @@ class Sweep:
             last = open_[-1]
             level = levels[last] - doubt[last] * ends[:, last].argmax()
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = (long and self._dividing(level, levels, excess)) or self._chord_slope(
-                level
-            )
+            multiplier = self._dividing(level, levels, excess) if long else None
+            multiplier = multiplier or self._chord_slope(level)
             # A λ that comes up again was solved too roughly. A third time would not help.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
@@ -128,7 +127,7 @@ class Sweep:
         for (low, right), (high, left) in pairwise(sorted(self.path.found.items())):
             if left.inner < level < right.inner:
                 slope = (left.outer - right.outer) / (right.inner - left.inner)
-                worst = excess[(left.inner <= levels) & (levels <= right.inner)].max()
+                worst = excess[(left.inner <= levels) & (levels <= right.inner)].max(initial=0.0)
                 if low < slope < high and LONG_SOLVE < worst < math.inf:
                     parts = math.ceil(math.sqrt((worst - LONG_SOLVE) / (LONG_AIM - LONG_SOLVE)))
                     return slope * math.pow(low / slope, parts % 2 / max(parts, 3))
