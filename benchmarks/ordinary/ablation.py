@@ -35,7 +35,6 @@ BOTH, SEARCH, SWEEP = ("minimize", "certify"), ("minimize",), ("certify",)
 # generator's problems, or of the catalog's problem whose name follows.
 HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
     "balancing": ("solvers.balancing.Balancer.balanced", _nothing, SEARCH),
-    "damping": ("solvers.program.Program.damping", lambda _, x: 0 * x, SEARCH),
     "rough solves": ("path.search.ROUGH", 0, SEARCH),
     "rough solves to a level": ("path.search.ROUGH_TO_LEVEL", 0, SEARCH),
     "mixtures": ("path.search.Search._mixture", _nothing, SEARCH),

@@ -125,11 +125,9 @@ def _trace(
         frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends + last))
     if exact:
         value = problem.outer(exact.x)
-        top = min(frontier.ceiling, value + exact.excess)
-        frontier = replace(frontier, floor=value - exact.excess, ceiling=top)
-    return frontier, notes.on_both(
-        inner, start, frontier, unit, path.zero, notes.obstacle(lagrangian)
-    )
+        frontier = frontier.narrowed(inner.upper, value - exact.excess, value + exact.excess)
+    cause = notes.obstacle(lagrangian)
+    return frontier, notes.on_both(inner, start, frontier, unit, path.zero, cause)
 
 
 def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:

@@ -12,6 +12,8 @@ from benchmarks.frontiers import widest
 from benchmarks.ordinary.problems import CHANGES, KINDS, draw
 from bilevel.cli import main
 from bilevel.reference import minimization
+from bilevel.reference.proof.evidence import Evidence
+from bilevel.reference.proof.lagrangian import Lagrangian
 
 LINE = [[1, 1, 0]]
 HUGE = [
@@ -194,3 +196,21 @@ def test_an_outer_optimum_of_zero_at_the_origin_with_no_floor_under_it():
     outer = B.L1() + B.Linear([0.5, -0.3, 0.1])
     solution = certified(B.Problem(B.Logistic([[1, 2, 3]], [1]), outer, B.L1Ball(2)), level=0.7)
     assert (solution.outer, solution.excess) == pytest.approx((0, 0), abs=1e-11)
+
+
+@pytest.mark.parametrize("multiplier", 10.0 ** np.arange(10, 24, 2))
+def test_a_huge_multiplier_does_not_hide_the_outer_slope(multiplier):
+    outer = B.SquaredNorm().of(b=[3, 3])
+    for domain, least in (B.Ball(1), outer([0.5**0.5] * 2)), (B.Reals(), 0):
+        lagrangian = Lagrangian.of(B.Problem(B.Quadratic([[1, -1], [-1, 1]]), outer, domain))
+        evidence = Evidence(lagrangian, multiplier)
+        evidence.add_duals(evidence.add_point(np.zeros(2)), [np.full(2, 0.01)])
+        assert evidence.lower <= least
+
+
+def test_a_tiny_row_can_give_a_logistic_loss_its_minimiser_or_take_it_away():
+    def message(rows, labels):
+        return B.minimize(B.Problem(B.Logistic(rows, labels), B.SquaredNorm())).message
+
+    assert "no minimiser" not in message([[1], [1e-12]], [1, 0])
+    assert "no minimiser" in message([[1, 1], [1, 1], [1e-9, 0]], [1, 0, 1])

@@ -92,7 +92,7 @@ def root(operator: Operator) -> Any:
     unit = ((matrix + matrix.T) / 2)[np.ix_(used, used)] / np.outer(lengths[used], lengths[used])
     factor, order, rank, _ = linalg.lapack.dpstrf(unit, tol=CLEAR_PIVOT)
     factor = np.triu(factor)[:rank, np.argsort(order)]
-    if np.abs(unit - factor.T @ factor).max() > 10 * rounding(len(used)):
+    if np.abs(unit - factor.T @ factor).max() > rounding(len(used)):
         raise ArithmeticError("a Quadratic has no clear rank")
     result = np.zeros((rank, len(lengths)))
     result[:, used] = factor * lengths[used]

@@ -31,11 +31,13 @@ ROUNDING = 1e-14  # A row that oversteps its segment by under this share of its 
 RAY_ROUNDING = 1e-11  # The same for a ray, which is not refined.
 DATA_ROUNDING = 0.1  # With ROUNDING, a few roundings of z, which a soft row's dual point inherits.
 SPREAD = 0.01  # The share of one variable's rounding that a solve may pass on to another.
-MEMORY = 1e-8  # The share of a guess that still sets the scale, if the solution turns out to be 0.
+# If the solution turns out to be 0, these shares of the guess and of the data set its scale.
+MEMORY, OF_DATA = 1e-14, 1e-4
 NEAR = 1e-3  # A singleton with no dual point gets one if it is within this share of its kink.
 FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goes round in circles.
 SINGLE_STEPS = 3  # For each row. More would mean that the second does.
 REFINEMENTS = 6  # Each gains at least five digits if the rank is clear.
+SENSITIVE = 1e-8  # The share of x by which rounding that cannot be refined may move it.
 CONVERGED = 1e-10  # The last of them changes x by at most this share.
 
 
@@ -127,9 +129,9 @@ class _Walk:
                 rows.force(u, rest), rows.image(x, rows.softness * u) - rows.softness * rest
             )
             x, (u, rest) = x + dx, two_sum(u, rest + du)
-            size = max(np.abs(x).max(), np.abs(self.x).max()) or 1.0
-            before, change = change, float(np.abs(dx).max()) / size
-            if count and (change <= EPSILON or change > before / 2):
+            before, change = change, float(np.abs(dx).max()) / self._size(x)
+            # The first step may be spent on a poor guess at u.
+            if (count and change <= EPSILON) or (count > 1 and change > before / 2):
                 break
         return x, u, change <= CONVERGED
 
@@ -142,6 +144,21 @@ class _Walk:
         forces = rows.forces(np.abs(u) + MEMORY * np.abs(self.u) + inherited)
         forces = np.maximum(forces, SPREAD * rows.coupled * forces[rows.coupled].max(initial=0))
         return ROUNDING * magnitudes, ROUNDING * forces
+
+    def _sensitive(self, system: System, x: Vector, u: Vector) -> bool:
+        """Whether x is moved far by the rounding that refinement cannot remove.
+
+        That is the rounding of a Newton model's slopes, and of the sum of a variable's singletons.
+        """
+        rows, random = self.rows, np.random.default_rng(0)
+        rounded = ~rows.given | (np.arange(len(u)) >= rows.general)
+        errors = EPSILON * rows.forces(np.abs(u) * rounded) * random.standard_normal(len(x))
+        return bool(np.abs(system.step(errors, 0 * u)[0]).max() > SENSITIVE * self._size(x))
+
+    def _size(self, x: Vector) -> float:
+        """Of x. The guess and the data stand in if it is 0."""
+        data = np.abs(self.rows.b[(self.side == 0) & self.rows.given]).max(initial=0.0)
+        return float(max(np.abs(x).max(), np.abs(self.x).max(), OF_DATA * data)) or 1.0
 
     def _past(self, x: Vector, u: Vector) -> Vector:
         return np.asarray(self.side * self.rows.image(x, self.rows.softness * u))
@@ -174,7 +191,7 @@ class _Walk:
         rows, ranks, general = self.rows, system.saddle.ranks, self.rows.general
         if not all(rank.clear for rank in ranks):
             raise NotExact(NO_CLEAR_RANK)
-        if not converged:
+        if not converged or self._sensitive(system, x, u):
             raise NotExact("it is too sensitive to the rounding of the data")
         x = np.where(rows.coupled & (np.abs(x) <= z_error[:general].min(initial=np.inf)), 0.0, x)
         at_kink = np.abs(rows.image(x)) <= z_error

@@ -21,6 +21,7 @@ from bilevel.reference.exact.statement import NotExact, Statement
 from bilevel.reference.exact.uniqueness import Neighbourhood
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.proof.lagrangian import Lagrangian
+from bilevel.reference.proof.level import Level
 from bilevel.reference.proof.optimality import RESIDUAL, Program, Term, faces, violation
 from bilevel.reference.solvers import Guess
 from bilevel.support.arrays import EPSILON, Vector
@@ -50,16 +51,27 @@ class TwoLevels:
         self.lagrangian, self.clock = lagrangian, clock
         self._statement = cache(partial(Statement, lagrangian))
 
-    def on_ball(self, x: Vector) -> bool:
+    def on_ball(self, x: Vector, share: float = ON_BALL) -> bool:
         assert self.lagrangian.outline is not None
         _, _, coupling, radius = self.lagrangian.outline
         order = {"l1": 1, "l2": 2}.get(coupling or "")
-        return order is not None and bool(np.linalg.norm(x, order) >= ON_BALL * radius)
+        return order is not None and bool(np.linalg.norm(x, order) >= share * radius)
 
     def solve(self, guesses: Guesses, zero: bool, ball: bool, patience: float) -> Exact:
         """On the assumptions that η reaches `zero`, and that the `ball` holds it back, or not."""
-        clock, limited = self.clock, ball or self.on_ball(guesses.outer.x)
-        statement = self._statement(limited)
+        limited, domain = ball or self.on_ball(guesses.outer.x), self.lagrangian.domain
+        x, conditioning, many = self._solve(guesses, zero, ball, limited, patience)
+        # The guess may have been wrong about whether the ball holds φ back.
+        if limited != self.on_ball(x, 1 + (-RESIDUAL if limited else RESIDUAL)):
+            guesses = guesses._replace(outer=Guess(domain.feasible(x)))
+            x, conditioning, many = self._solve(guesses, zero, False, not limited, patience)
+        return self._bounded(x, conditioning, many)
+
+    def _solve(
+        self, guesses: Guesses, zero: bool, ball: bool, limited: bool, patience: float
+    ) -> tuple[Vector, float, bool | None]:
+        """The point, its conditioning, and whether η has other minimisers."""
+        clock, statement = self.clock, self._statement(limited)
         first, x = statement.inner.under(statement.domain), statement.variables(guesses.outer.x)
         least = Minimiser(x, [np.zeros(len(term.b)) for term in first.terms])
         if not zero:
@@ -91,9 +103,7 @@ class TwoLevels:
             if fault := violation(statement.outer.under(face), best.x, best.duals):
                 raise NotExact(f"the check of its optimality failed: {fault}")
         many = False if sole else Neighbourhood(face, best.x, clock).has_other_points()
-        return self._bounded(
-            statement.point(best.x), max(least.conditioning, best.conditioning), many
-        )
+        return statement.point(best.x), max(least.conditioning, best.conditioning), many
 
     def _least_inner(
         self, statement: Statement, program: Program, guess: Guess, coupled: bool, patience: float
@@ -125,8 +135,13 @@ class TwoLevels:
         x = np.where(x != 0, lagrangian.domain.feasible(x), 0.0)
         drift = DRIFT * conditioning * float(np.abs(lagrangian.outer.slope(x)) @ np.abs(x))
         return Exact(
-            x, lagrangian.inner.resolution(x), lagrangian.outer.resolution(x) + drift, many
+            x, _rounding(lagrangian.inner, x), _rounding(lagrangian.outer, x) + drift, many
         )
+
+
+def _rounding(level: Level, x: Vector) -> float:
+    """What the rounding of x may add to its value, and that of the value itself."""
+    return level.resolution(x) + abs(level.upper(x) - level.minorant(x).at(x)[0])
 
 
 def _guess(program: Program, x: Vector, duals: list[Vector], coupled: bool) -> Minimiser:

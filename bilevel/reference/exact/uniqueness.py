@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from bilevel.reference.exact.active_set import ROUNDING
 from bilevel.reference.exact.rows import Rows
 from bilevel.reference.linear_algebra.rank import Rank, surely_independent
 from bilevel.reference.linear_algebra.saddle_point import factoring_cost
 from bilevel.reference.path.clock import Clock
-from bilevel.reference.proof.optimality import RESIDUAL, Program, Term
+from bilevel.reference.proof.optimality import Program, Term
 from bilevel.support.arrays import Vector
 
 SMALL_CONE = 1e5  # Entries of a linear program that is solved only to tell.
@@ -26,13 +27,17 @@ class Neighbourhood:
     def _rows(self) -> Rows:
         x, terms = self._x, self._constraints
         models = [term.atom.model(term.image(x), 0 * term.b) for term in terms]
+        # A ball's row is marked by a dual point of 1.
+        models = [
+            model._replace(dual=np.full(len(model.dual), 1.0 - model.exact)) for model in models
+        ]
         return Rows(Program(terms, np.zeros(len(x))), models, None)
 
     @cached_property
     def _tight(self) -> np.ndarray:
         """The inequalities that hold with equality."""
         rows, x = self._rows, self._x / self._rows.units
-        met = np.abs(rows.image(x)) <= RESIDUAL * rows.magnitudes(x, rows.equations)
+        met = np.abs(rows.image(x)) <= 2 * ROUNDING * rows.magnitudes(x, rows.equations)
         return np.asarray(met & ~rows.equations)
 
     @property
@@ -70,21 +75,26 @@ class Neighbourhood:
             return True
         rows, general, binding = self._rows, self._rows.general, self._rows.equations | self._tight
         free, loose = self._free_of(rows.equations), self._free_of(binding)
-        if binding[:general].sum() < loose.sum():
-            return True
-        if binding.sum() * free.sum() > SMALL_CONE and self._tight.any():
-            return None
-        if factoring_cost(binding[:general].sum(), loose.sum()) > self._clock.left:
-            return None
-        if Rank(rows.block(binding[:general], loose)).rank < loose.sum():
-            return True
-        if not self._tight.any():
+        # Along the rim of a ball no direction is straight, so one must lead into it.
+        rim = self._tight & (rows.from_models() > 0)
+        if not rim.any():
+            if binding[:general].sum() < loose.sum():
+                return True
+            if factoring_cost(binding[:general].sum(), loose.sum()) > self._clock.left:
+                return None
+            if Rank(rows.block(binding[:general], loose)).rank < loose.sum():
+                return True
+        if not (self._tight.any() and free.any()):
             return False
+        if binding.sum() * free.sum() > SMALL_CONE:
+            return None
         from scipy.optimize import LinearConstraint, milp
 
         # Each tight inequality may slacken by up to 1, and the sum of that is made largest.
-        matrix = np.array([rows.forward(unit) for unit in np.eye(len(free))[free]]).T[binding]
+        chosen = (np.eye(1, len(free), j)[0] for j in np.flatnonzero(free))
+        matrix = np.array([rows.forward(unit)[binding] for unit in chosen]).T
         signs = (np.where(np.isinf(rows.low), 1.0, -1.0) * self._tight)[binding]
         limits = LinearConstraint(matrix, signs.clip(None, 0), signs.clip(0))
-        best = milp(-signs @ matrix, constraints=limits, bounds=(-math.inf, math.inf))
+        wanted = signs * rim[binding] if rim.any() else signs
+        best = milp(-wanted @ matrix, constraints=limits, bounds=(-math.inf, math.inf))
         return bool(best.fun < -0.5) if best.success else None

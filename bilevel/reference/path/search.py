@@ -42,6 +42,7 @@ POWERS = 0.5, 1.5, 2.0  # The least, the assumed and the greatest power with whi
 # The least and greatest factor on λ, which are squared while g hardly falls. A longer stride
 # spoils the warm start.
 STRIDES = 1.5, 30
+JUST_UNDER = 1 - 1e-6  # The share of the way to the target that a mixture goes, against rounding.
 INSET = 0.02  # A λ between two others keeps this share of their distance from each.
 RATIOS = 1e-6, 1e30  # The limits on g over its target, so that the logarithm is finite.
 TINY = math.ulp(0)
@@ -108,12 +109,8 @@ class Search:
             failures += progress.estimated_gap > FAILURE * progress.target
             closed, zeroed = progress.closed, shortcuts.with_zeros(self.lagrangian, progress.best)
             self._consider([progress.best, *self._mixture(), *zeroed])
-            log.info(
-                "%10s inner gap ≤ %.2e, excess ≤ %.2e",
-                "best:",
-                goal.inner_gap(self.best),
-                goal.excess(self.best),
-            )
+            bounds = goal.inner_gap(self.best), goal.excess(self.best)
+            log.info("%10s inner gap ≤ %.2e, excess ≤ %.2e", "best:", *bounds)
         return f"{SOLVES} multipliers have been tried"
 
     def _inner_tolerance(self, best: Point) -> float:
@@ -129,11 +126,9 @@ class Search:
         if self.goal.level is not None:
             rough = ROUGH_TO_LEVEL * multiplier * abs(best.inner - ceiling)
             return tight / 2 if again else max(MIXED * tight, rough)
-        return (
-            tight
-            if best.inner <= ceiling
-            else ROUGH * multiplier * (best.inner - (base + ceiling) / 2)
-        )
+        if best.inner <= ceiling:
+            return tight
+        return ROUGH * multiplier * (best.inner - (base + ceiling) / 2)
 
     def _consider(self, points: list[Point]) -> None:
         def rank(point: Point) -> tuple[bool, bool, float, float]:
@@ -165,11 +160,10 @@ class Search:
             return []
         over = found[high[-1]]
         under = found[low[0]] if low else self.lagrangian.point(self.optimum.x)
-        room = (1 - 1e-6) * (self._span[1] - under.inner)
+        room = JUST_UNDER * (self._span[1] - under.inner)
         share = room / (over.inner - under.inner or 1.0)
-        return (
-            [self.lagrangian.point(under.x + share * (over.x - under.x))] if 0 < share < 1 else []
-        )
+        mixture = under.x + share * (over.x - under.x)
+        return [self.lagrangian.point(mixture)] if 0 < share < 1 else []
 
     def _too_rough(self) -> float | None:
         """A λ next to the level whose rough solve, more than the spacing, keeps the bound wide.

@@ -34,6 +34,8 @@ AIM, SOLVE = 0.78, 1 / 12
 LONG_AIM, LONG_SOLVE = 0.98, 0.4
 LONG, SLOW_SOLVE = 5, 0.1  # Seconds of work in all, and for one λ, that make a sweep long.
 ROUGHEST = 0.02  # No solve leaves more than its share of this relative width.
+AT_ZERO = 1e-9  # Where φ is 0, a solve may leave this share of λ times the gap.
+USEFUL = 2.5e-3  # An unfinished solve within this share, or the allowed width, is no failure.
 SOLVES, FAILURES = 1000, 4  # The sweep ends after so many multipliers, or unfinished solves.
 SOLVE_WORK = 30  # Seconds for one λ, and at most a third of what is left, so that others get some.
 STRIDE = 10  # The greatest factor on λ. A longer one spoils the warm start.
@@ -58,26 +60,18 @@ class Sweep:
         settled = math.inf  # Gaps from here up are as good as they will get.
         while not (obstacle := self._obstacle()):
             gaps = probes(path.frontier, self.base, self.unit, span)
-            levels = self.base + self.unit * gaps
-            allowed = np.select(
-                [gaps < CORE[0], gaps > CORE[1]], [BELOW_CORE * accuracy, ABOVE_CORE], accuracy
+            size = np.minimum(
+                sizes(path.frontier, self.base + self.unit * gaps, self.base, small), most
             )
-            size = np.minimum(sizes(path.frontier, levels, self.base, small), most)
-            # The levels are known only to within the bracket on η*, so both of its ends count.
-            doubt = np.minimum(self.base - path.lagrangian.inner.floor, (levels - self.base) / 2)
-            ends = np.array(
-                [widths(path.frontier, at, 0, size, path.zero) for at in (levels, levels - doubt)]
-            )
-            excess, long = ends.max(axis=0) / allowed, self._slow and path.clock.work > LONG
-            whole = widths(path.frontier, levels, doubt, size, path.zero) / allowed
-            wide = (whole > (LONG_AIM if long else AIM)) & (excess > AIM / 2)
-            if not (open_ := np.flatnonzero(wide & (gaps < settled))).size:
+            outside = [gaps < CORE[0], gaps > CORE[1]]
+            allowed = np.select(outside, [BELOW_CORE * accuracy, ABOVE_CORE], accuracy)
+            levels, excess = self._too_wide(gaps, allowed * size)
+            if not (wide := np.flatnonzero((excess > 0) & (gaps < settled))).size:
                 break
-            last = open_[-1]
-            level = levels[last] - doubt[last] * ends[:, last].argmax()
+            last = wide[-1]
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = self._dividing(level, levels, excess) if long else None
-            multiplier = multiplier or self._chord_slope(level)
+            multiplier = self._dividing(levels[last], levels, excess) if self._long else None
+            multiplier = multiplier or self._chord_slope(levels[last])
             # A λ that comes up again was solved too roughly. A third time would not help.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
@@ -99,12 +93,29 @@ class Sweep:
             if path.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
                 return
 
+    @property
+    def _long(self) -> bool:
+        return self._slow and self.path.clock.work > LONG
+
     def _obstacle(self) -> str:
         if self._failures >= FAILURES:
             return f"the solvers have stalled on {FAILURES} multipliers"
-        return (
-            "its work is used up" if len(self._tried) >= SOLVES or self.path.clock.left <= 0 else ""
-        )
+        if len(self._tried) >= SOLVES or self.path.clock.left <= 0:
+            return "its work is used up"
+        return ""
+
+    def _too_wide(self, gaps: Vector, allowed: Vector) -> tuple[Vector, Vector]:
+        """Step 1. The level of each gap, and its width over that allowed, or 0 if it will do.
+
+        A level is known only to within the bracket on η*. No λ narrows that part of the width, so
+        the end of that bracket counts at which Φ's own bracket is wider.
+        """
+        frontier, zero, levels = self.path.frontier, self.path.zero, self.base + self.unit * gaps
+        doubt = np.minimum(self.base - self.path.lagrangian.inner.floor, self.unit * gaps / 2)
+        high, low = (widths(frontier, end, 0, allowed, zero) for end in (levels, levels - doubt))
+        whole, own = widths(frontier, levels, doubt, allowed, zero), np.maximum(high, low)
+        wide = (whole > (LONG_AIM if self._long else AIM)) & (own > AIM / 2)
+        return np.where(low > high, levels - doubt, levels), np.where(wide, own, 0.0)
 
     def _chord_slope(self, level: float) -> float:
         """Step 2. Where no chord spans the level, λ goes a stride in that direction."""
@@ -148,8 +159,7 @@ class Sweep:
             rise = multiplier * max(best.inner - self.base, 0)
             if first and best.inner > self.base + CORE[1] * self.unit:
                 return ROUGHEST * rise  # The first λ is a guess, and this one was too small.
-            # The second part counts where φ is 0.
-            return accuracy * (size if strict else max(abs(best.outer), size)) + 1e-9 * rise
+            return accuracy * (size if strict else max(abs(best.outer), size)) + AT_ZERO * rise
 
         began, work = clock.work, SOLVE_WORK * clock.smallness * clock.slowness
         with clock.limited(min(work / (1 + self._failures), clock.left / 3)):
@@ -157,4 +167,4 @@ class Sweep:
         self._slow |= clock.work - began > SLOW_SOLVE
         _, inner, outer = progress.best
         scale = max(abs(outer), size, multiplier * (inner - self.base))
-        return progress.closed or progress.gap <= max(accuracy, 1e-3) * 2.5 * scale
+        return progress.closed or progress.gap <= max(accuracy / LONG_SOLVE, USEFUL) * scale

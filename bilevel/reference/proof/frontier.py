@@ -65,6 +65,12 @@ class Frontier:
         chords = np.interp(-levels, -known[::-1], raised[::-1], right=math.inf)
         return np.asarray(np.minimum(chords, self.ceiling))
 
+    def narrowed(self, level: float, floor: float, ceiling: float) -> "Frontier":
+        """With these bounds on φ*, unless they contradict the others. η* is at most the level."""
+        if ceiling < self.lower(np.array([level]))[0] or floor > self.ceiling:
+            return self
+        return replace(self, floor=floor, ceiling=min(ceiling, self.ceiling))
+
     def excess(self, level: float, value: float) -> float:
         """At least how far the value is above the curve at that level."""
         excess = value - float(self.lower(np.array([level]))[0]) + SLACK * abs(value)

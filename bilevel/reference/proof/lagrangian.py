@@ -23,6 +23,7 @@ REMOTE, MARGIN = 1000, 10
 # If that charge exceeds this share of the minorant's terms, x uses singular values that are close
 # to rounding. Then there is no clear rank, and nothing is assumed.
 ILL_POSED = 1e-3
+DROWNED = 1e-6  # Nor is anything assumed if the slope's rounding is over this share of φ's slope.
 
 
 class Point(NamedTuple):
@@ -94,7 +95,14 @@ class Lagrangian:
         if self.outline is None or not (remote and minorant.sharp):
             return lower
         assumed = _least_at_numerical_rank(minorant.linearised(x), self.outline, x)
-        return lower if lower >= assumed - allowance else assumed
+        return lower if lower >= assumed - allowance or self._drowns(minorant, x) else assumed
+
+    def _drowns(self, minorant: Minorant, x: Vector) -> bool:
+        """Whether λ is so large that the slope which is taken for zero might be φ's own."""
+        if not self.outer.pieces:
+            return False
+        columns, slope = self.inner.columns, np.abs(self.outer.slope(x)) + self.outer.net.l1
+        return bool((minorant.error / columns).max() > DROWNED * (slope / columns).max())
 
     def _radius(self, multiplier: float, value: float) -> float:
         """A bound on ‖x‖₁ at a minimiser, where the value leaves only so much for each level."""

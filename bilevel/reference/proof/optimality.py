@@ -25,6 +25,7 @@ RESIDUAL = 1e-12  # Each equation holds to this share of its terms.
 # A dual point is at its limit if moving it there changes no equation by more than the share TIE.
 # It is inside if that changes one by the share CLEAR. Anything between is a near tie.
 TIE, CLEAR = 2e-14, 1e-8
+FAINT = 10  # A dual point's limits must be so many ties apart, or nothing can be told of it.
 # A smooth term's slope inherits the rounding of Ax − b. So it counts as at least these shares of
 # |A||x| + |b|, which come to a few roundings in a tie, and to thousands in a clear decision.
 ROUNDING, CLEAR_OF_ROUNDING = 0.05, 1e-4
@@ -72,6 +73,8 @@ def violation(program: Program, x: Vector, duals: Sequence[Vector]) -> str:
         return "the slopes do not balance"
     for term, u in pairs:
         errors = RESIDUAL * term.magnitude(x), TIE * _unit(term, forces)
+        if (kinks := term.atom.kinks) and (kinks.high - kinks.low < FAINT * errors[1]).any():
+            return "a term is so small beside the others that rounding hides it"
         if not term.atom.is_subgradient(term.image(x), u, *errors):
             return "a dual point is not a subgradient"
     return ""

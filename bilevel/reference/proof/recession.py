@@ -14,7 +14,9 @@ from bilevel.reference.proof.lagrangian import Lagrangian
 from bilevel.support.arrays import Vector
 
 NO_BOUND = 1e20  # People write a bound as large as this for none.
-TIE = 1e-11  # A change of a row by under this share of its terms is rounding.
+STORED = 4e7  # Entries.
+TIE = 1e-12  # A change of a row by under this share of its terms is rounding.
+FALL = 30  # A row that falls changes by so many times more than a tie.
 
 
 class Cone(NamedTuple):
@@ -40,11 +42,18 @@ def falls_for_ever(cones: list[Cone], direction: Vector) -> bool:
     falls = False
     for A, lower, upper, strict in cones:
         change = direction if A is None else A.forward(direction)
-        tie = 0.0 if A is None else TIE * float(A.column_lengths @ np.abs(direction))
+        tie = 0.0 if A is None else TIE * _terms(A, direction)
         if ((change < lower - tie) | (change > upper + tie)).any():
             return False
-        falls |= strict and bool((np.abs(change) > 1e3 * tie).any())
+        falls |= strict and bool((np.abs(change) > FALL * tie).any())
     return falls
+
+
+def _terms(A: Operator, direction: Vector) -> Vector | float:
+    """The size of each row's terms, or a bound on all where the entries are not stored."""
+    if A.entry_count <= STORED:
+        return np.asarray(abs(A.entries()) @ np.abs(direction))
+    return float(A.column_lengths @ np.abs(direction))
 
 
 def _cone(piece: Piece, size: int) -> Cone:

@@ -46,7 +46,7 @@ class _Newton:
         self.residual = self.gradient + program.backward(program.weights * u) + price * self.normal
         self.mismatch = program.images(x) - program.softness * u
         self.mismatch -= program.by_row(sign * mult[:sides])
-        self.respond = program.response(x, self.cones, price * bend + program.damping(x))
+        self.respond = program.response(x, self.cones, price * bend)
         if program.coupled:  # One more unknown, the price. On the ℓ1 ball that moves the sides.
             theta = self.cones.diagonal[:sides]
             self.lean = program.by_row(sign * theta * program.tied)

@@ -107,11 +107,11 @@ class Program:
     def cones(self, slack: Vector, mult: Vector) -> Orthant:
         return WithDiscs(slack, mult, self.discs) if self.discs else Orthant(slack, mult)
 
-    def response(self, x: Vector, cones: Orthant, shift: Vector) -> Response:
+    def response(self, x: Vector, cones: Orthant, shift: float) -> Response:
         """From a force and each row's shortfall to the changes of x and u that answer them.
 
         With slacks and multipliers eliminated, Δu = stiffness·(Δz + shortfall). The force is met by
-        the rows, the smooth Hessian, and the diagonal `shift`.
+        the rows, the smooth Hessian, and `shift` times the identity.
         """
         give = self.softness + self.by_row(cones.diagonal[: self.sides])
         curvatures, discs = [], 0
@@ -139,14 +139,6 @@ class Program:
 
         return respond
 
-    def damping(self, x: Vector) -> Vector:
-        """A curvature under which the rounding of the forces moves x by a small part of its size.
-
-        Without it, x would wander off along a direction that the objective does not depend on.
-        """
-        size = np.abs(self.units * x).max() or math.inf
-        return np.asarray(self._force_errors(x) * self.units / size)
-
     def coupling(self, x: Vector, mult: Vector) -> tuple[float, Vector, float]:
         """The value of that constraint, and its gradient and curvature in x."""
         _, _, kind, size = self.outline
@@ -164,7 +156,8 @@ class Program:
         if not self.curved:
             return step
         value, slope, bend = self.smooth_value(x), dot(gradient, move), self._bend(x, move)
-        rounding = 1e-12 * abs(value) + float(self._force_errors(x) @ np.abs(x))
+        errors = (w * norm(p.atom.slope(p.image(x))) * p.error(x) for p, w in self.smooth)
+        rounding = 1e-12 * abs(value) + sum(errors)
         for _ in range(40):
             model = value + step * slope + 0.75 * step**2 * bend
             if self.smooth_value(x + step * move) <= model + rounding:
@@ -221,10 +214,6 @@ class Program:
         cauchy = norm(slope) ** 3 / bend if bend > 0 else 0.0
         length = (max(cauchy, norm(self.units * (warm - x))) or 1.0) / self.units
         return np.asarray(np.minimum(length, size) / math.sqrt(self.size))
-
-    def _force_errors(self, x: Vector) -> Vector:
-        errors = (w * norm(p.atom.slope(p.image(x))) * p.A.noise for p, w in self.terms if p.A)
-        return sum(errors, np.zeros(self.size))
 
     def _bend(self, x: Vector, v: Vector) -> float:
         """The smooth part's second derivative along v."""

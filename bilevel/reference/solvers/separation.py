@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from bilevel.model.operators import Explicit
-from bilevel.reference.linear_algebra.hessian import ENTRIES
 from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.proof.recession import Cone
+from bilevel.reference.proof.recession import STORED, Cone
 from bilevel.support.arrays import Vector
 
 
@@ -29,8 +27,7 @@ def directions(
                 lower=np.where(fixed, 0, cone.lower), upper=np.where(fixed, 0, cone.upper)
             )
         )
-    operators = [cone.A for cone in cones if cone.A is not None]
-    stored = all(isinstance(A, Explicit) or np.prod(A.shape) <= ENTRIES for A in operators)
+    stored = all(cone.A is None or cone.A.entry_count <= STORED for cone in cones)
     if not (stored and any(cone.falls and (cone.lower < cone.upper).any() for cone in limits)):
         return
     from scipy.optimize import LinearConstraint, milp
@@ -38,16 +35,11 @@ def directions(
     # Each row that can fall is moved by up to 1, and their sum is made as large as can be.
     gain, constraints = np.zeros(len(x)), []
     for A, lower, upper, falls in limits:
-        entries = (
-            sparse.eye_array(len(x))
-            if A is None
-            else A.matrix
-            if isinstance(A, Explicit)
-            else A.toarray()
-        )
-        rows = sparse.csr_array(entries) @ sparse.diags_array(
-            1 / inner.columns if A else np.ones(len(x))
-        )
+        rows = sparse.eye_array(len(x), format="csr")
+        if A is not None:  # In units that suit the solver's absolute tolerances.
+            rows = sparse.csr_array(A.entries()) @ sparse.diags_array(1 / inner.columns)
+            sizes = abs(rows).sum(axis=1)
+            rows = sparse.diags_array(1 / np.where(sizes > 0, sizes, 1.0)) @ rows
         if falls:
             lower, upper = lower.clip(-1), upper.clip(None, 1)
             gain += (lower + upper) @ rows

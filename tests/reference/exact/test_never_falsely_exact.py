@@ -109,3 +109,36 @@ def test_a_wrong_description_of_the_minimisers_is_caught(monkeypatch):
 
     monkeypatch.setattr(Interval, "face", held)
     assert list(falsely_exact(["median regression", "hinge", "Huber"]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_logistic_loss_that_is_flat_to_rounding(seed):
+    """It falls all the way to the box, along a direction in which rounding can fake a minimum."""
+    turn = np.linalg.qr(np.random.default_rng(seed).standard_normal((2, 2)))[0]
+    rows = np.array([[1, 0], [1, 0], [1, 0], [1, 1], [1, 1]]) @ turn
+    problem = B.Problem(B.Logistic(rows, [0, 1, 1, 1, 1]), B.SquaredNorm(), B.Box(-1e4, 1e4))
+    assert not B.minimize(problem).exact
+    assert B.certify(problem).outer.upper > 1e7
+
+
+TWICE = B.LeastSquares([[1, 1], [1, 1]], [1e6, 1e6 + 2])
+
+
+@pytest.mark.parametrize(
+    ("inner", "outer", "answer"),
+    [
+        (TWICE + 1e-9 * B.L1().of(np.diag([1, 2])), B.SquaredNorm(), [1e6 + 1, 0]),
+        (1e12 * B.L1().of([[1], [1]], [1, 3]) + 1e-3 * B.L1().of(b=[3]), B.SquaredNorm(), [3]),
+        (
+            B.LeastSquares([[1, 1]], [2]),
+            1e12 * B.L1() + 1e-3 * B.SquaredNorm().of(b=[1, 0]),
+            [1.5, 0.5],
+        ),
+        (B.Quadratic([[1, 1], [1, 1 + 1e-14]]), B.SquaredNorm().of(b=[1, -1]), [0, 0]),
+    ],
+)
+def test_a_term_that_rounding_hides_decides_rightly_or_not_at_all(inner, outer, answer):
+    problem = B.Problem(inner, outer)
+    solution, (lower, upper) = B.minimize(problem), B.certify(problem).outer
+    assert not solution.exact or solution.x == pytest.approx(answer, abs=1e-7)
+    assert lower <= outer(answer) <= upper
