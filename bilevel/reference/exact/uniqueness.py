@@ -91,7 +91,7 @@ class Neighbourhood:
         from scipy.optimize import LinearConstraint, milp
 
         # Each tight inequality may slacken by up to 1, and the sum of that is made largest.
-        chosen = (np.eye(1, len(free), j)[0] for j in np.flatnonzero(free))
+        chosen = (np.eye(1, len(free), j)[0] for j in np.flatnonzero(free).tolist())
         matrix = np.array([rows.forward(unit)[binding] for unit in chosen]).T
         signs = (np.where(np.isinf(rows.low), 1.0, -1.0) * self._tight)[binding]
         limits = LinearConstraint(matrix, signs.clip(None, 0), signs.clip(0))
