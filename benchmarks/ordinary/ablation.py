@@ -51,7 +51,6 @@ HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
     "working sets": ("path.working_set.WorkingSet.applies", _nothing, ("minimize basis-pursuit",)),
     "correctors": ("solvers.interior.CORRECTORS", 0, ("minimize tomography-outliers",)),
     "presolve": ("solvers.presolve._split", _nothing, ("minimize tomography-outliers",)),
-    "dividing": ("path.sweep.Sweep._dividing", _nothing, ("certify tomography",)),
 }
 
 
@@ -76,8 +75,7 @@ def _tasks(scope: str) -> list[Task]:
     if scope == "certify":
         return [partial(_brackets, draw(kind, seed)) for kind in KINDS for seed in WORKING[:4]]
     if name := scope.partition(" ")[2]:
-        question = _brackets if scope.startswith("certify") else _certifies
-        return [partial(question, bilevel.load_problem(name))]
+        return [partial(_certifies, bilevel.load_problem(name))]
     tasks: list[Task] = []
     for problem in (draw(kind, seed) for kind in KINDS for seed in WORKING):
         least = bilevel.minimize(problem, 1e-3, 1, exact=False).inner

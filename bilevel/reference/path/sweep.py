@@ -14,7 +14,6 @@ A gap is measured from the level `base`, which is about η*, and in multiples of
 
 import logging
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -65,13 +64,12 @@ class Sweep:
             )
             outside = [gaps < CORE[0], gaps > CORE[1]]
             allowed = np.select(outside, [BELOW_CORE * accuracy, ABOVE_CORE], accuracy)
-            levels, excess = self._too_wide(gaps, allowed * size)
-            if not (wide := np.flatnonzero((excess > 0) & (gaps < settled))).size:
+            levels, too_wide = self._too_wide(gaps, allowed * size)
+            if not (wide := np.flatnonzero(too_wide & (gaps < settled))).size:
                 break
             last = wide[-1]
             path.clock.share = max(path.clock.share, math.log(gaps[last]) / math.log(RANGE[0]))
-            multiplier = self._dividing(levels[last], levels, excess) if self._long else None
-            multiplier = multiplier or self._chord_slope(levels[last])
+            multiplier = self._chord_slope(levels[last])
             # A λ that comes up again was solved too roughly. A third time would not help.
             tries = sum(math.isclose(multiplier, old, rel_tol=1e-6) for old in self._tried)
             if tries > 1:
@@ -93,10 +91,6 @@ class Sweep:
             if path.frontier.lower(bottom)[0] <= before + accuracy * abs(before):
                 return
 
-    @property
-    def _long(self) -> bool:
-        return self._slow and self.path.clock.work > LONG
-
     def _obstacle(self) -> str:
         if self._failures >= FAILURES:
             return f"the solvers have stalled on {FAILURES} multipliers"
@@ -104,8 +98,8 @@ class Sweep:
             return "its work is used up"
         return ""
 
-    def _too_wide(self, gaps: Vector, allowed: Vector) -> tuple[Vector, Vector]:
-        """Step 1. The level of each gap, and its width over that allowed, or 0 if it will do.
+    def _too_wide(self, gaps: Vector, allowed: Vector) -> tuple[Vector, np.ndarray]:
+        """Step 1. The level of each gap, and whether the bracket there is wider than allowed.
 
         A level is known only to within the bracket on η*. No λ narrows that part of the width, so
         the end of that bracket counts at which Φ's own bracket is wider.
@@ -114,8 +108,8 @@ class Sweep:
         doubt = np.minimum(self.base - self.path.lagrangian.inner.floor, self.unit * gaps / 2)
         high, low = (widths(frontier, end, 0, allowed, zero) for end in (levels, levels - doubt))
         whole, own = widths(frontier, levels, doubt, allowed, zero), np.maximum(high, low)
-        wide = (whole > (LONG_AIM if self._long else AIM)) & (own > AIM / 2)
-        return np.where(low > high, levels - doubt, levels), np.where(wide, own, 0.0)
+        aim = LONG_AIM if self._slow and self.path.clock.work > LONG else AIM
+        return np.where(low > high, levels - doubt, levels), (whole > aim) & (own > AIM / 2)
 
     def _chord_slope(self, level: float) -> float:
         """Step 2. Where no chord spans the level, λ goes a stride in that direction."""
@@ -128,21 +122,6 @@ class Sweep:
             return max(min(solved, default=greatest) / STRIDE, LEAST * self.path.first_multiplier)
         slope = (values[right - 1] - values[right]) / (levels[right] - levels[right - 1])
         return min(float(slope), greatest)
-
-    def _dividing(self, level: float, levels: Vector, excess: Vector) -> float | None:
-        """A λ between two solved ones whose points enclose the level, if there are such.
-
-        Widths fall with the square of the spacing, which tells how many parts that stretch needs.
-        An odd number is split off centre, since to bisect three parts would make four.
-        """
-        for (low, right), (high, left) in pairwise(sorted(self.path.found.items())):
-            if left.inner < level < right.inner:
-                slope = (left.outer - right.outer) / (right.inner - left.inner)
-                worst = excess[(left.inner <= levels) & (levels <= right.inner)].max(initial=0.0)
-                if low < slope < high and LONG_SOLVE < worst < math.inf:
-                    parts = math.ceil(math.sqrt((worst - LONG_SOLVE) / (LONG_AIM - LONG_SOLVE)))
-                    return slope * math.pow(low / slope, parts % 2 / max(parts, 3))
-        return None
 
     def _solve(
         self, multiplier: float, accuracy: float, size: float = 0.0, strict: bool = False
