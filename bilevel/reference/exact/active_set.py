@@ -35,7 +35,8 @@ SPREAD = 0.01  # The share of one variable's rounding that a solve may pass on t
 MEMORY, OF_DATA = 1e-14, 1e-4
 NEAR = 1e-3  # A singleton with no dual point gets one if it is within this share of its kink.
 FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goes round in circles.
-SINGLE_STEPS = 3  # For each row. More would mean that the second does.
+FREED = 0.005  # The share of the rows that it frees at once, if the equations conflict.
+SINGLE_STEPS = 3  # For each row. More would mean that the second try does too.
 REFINEMENTS = 6  # Each gains at least five digits if the rank is clear.
 SENSITIVE = 1e-8  # The share of x by which rounding that cannot be refined may move it.
 CONVERGED = 1e-10  # The last of them changes x by at most this share.
@@ -102,7 +103,11 @@ class _Walk:
             miss = rows.image(x, rows.softness * u)
             if (np.abs(miss) > z_error)[system.hard].any():
                 ray = system.dual_ray(np.where(np.abs(miss) > SPREAD * z_error, miss, 0.0))
-                self._advance(0 * x, ray, 0 * u, _significant(ray), "its constraints conflict")
+                # Rows that are freed in vain stay at their kinks, so the first try frees several.
+                freed = 1 + int(together * FREED * len(u))
+                self._advance(
+                    0 * x, ray, 0 * u, _significant(ray), "its constraints conflict", freed
+                )
             elif (np.abs(pull) > pull_error).any():
                 ray = system.primal_ray(np.where(np.abs(pull) > SPREAD * pull_error, pull, 0.0))
                 rates = self.side * rows.forward(ray)
@@ -163,20 +168,25 @@ class _Walk:
     def _past(self, x: Vector, u: Vector) -> Vector:
         return np.asarray(self.side * self.rows.image(x, self.rows.softness * u))
 
-    def _advance(self, dx: Vector, du: Vector, rates: Vector, moving: np.ndarray, end: str) -> None:
-        """Until the first of the moving rows reaches the end of its segment."""
+    def _advance(
+        self, dx: Vector, du: Vector, rates: Vector, moving: np.ndarray, end: str, count: int = 1
+    ) -> None:
+        """Until the first of the moving rows reaches the end of its segment.
+
+        So many of the first rows go on to their next segments.
+        """
         rows, middle = self.rows, self.side == 0
         room = np.where(middle, np.where(du > 0, rows.high - self.u, self.u - rows.low), self.past)
         speed = np.where(middle, np.abs(du), -rates)
         times = np.where(moving & (speed > 0), room / speed, np.inf)
         if not (time := times.min(initial=np.inf)) < math.inf:
             raise NotExact(f"no solution was found: to rounding, {end}")
-        row = np.where(times <= time, speed, 0.0).argmax()  # Of those that tie, the fastest.
+        first = np.lexsort((-speed, times))[:count]  # Of those that tie, the fastest.
+        first = first[times[first] < math.inf]
         self.x, self.u = self.x + time * dx, (self.u + time * du).clip(rows.low, rows.high)
         self.past = (self.past + time * rates).clip(0.0)
-        self.side[row], self.past[row] = np.sign(du[row]) * middle[row], 0.0
-        if middle[row]:
-            self.u[row] = rows.high[row] if du[row] > 0 else rows.low[row]
+        self.side[first], self.past[first] = np.sign(du[first]) * middle[first], 0.0
+        self.u = np.select([self.side > 0, self.side < 0], [rows.high, rows.low], self.u)
 
     def _finished(
         self,

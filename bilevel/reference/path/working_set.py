@@ -15,10 +15,12 @@ from bilevel.reference.proof.lagrangian import Lagrangian
 from bilevel.reference.proof.level import Level
 from bilevel.reference.solvers import CoordinateAscent, Guess, Solver, pass_cost, solvers_for
 from bilevel.reference.solvers.balancing import Balancer
+from bilevel.reference.solvers.gradient import ProximalGradient
+from bilevel.reference.solvers.primal_dual import PrimalDual
 
 FEWEST = 100  # Columns that are added to the support.
 MOST = 0.4  # The share of the columns beyond which leaving out the rest gains little.
-PROGRESS = 0.1  # The share of the whole problem's duality gap that a subproblem is solved to.
+PROGRESS = 0.2  # The share of the whole problem's duality gap that a subproblem is solved to.
 
 
 def with_working_sets(lagrangian: Lagrangian) -> list[Solver]:
@@ -91,8 +93,10 @@ class WorkingSet(Solver):
         inner.floor = whole.inner.floor
         part = Lagrangian(inner, outer, start)
         solvers, clock, told = solvers_for(part), Clock(part), -4 * self.pass_cost
+        # A subproblem starts near its solution, which suits a method that factors nothing.
+        leader = self._winner or (PrimalDual if PrimalDual.applies(part) else ProximalGradient)
         for solver in solvers:
-            if type(solver) is self._winner:
+            if type(solver) is leader:
                 solver.expected_seconds = 0.0
         race = Race(part, clock, solvers)
         progress = Progress(race.balancer, multiplier, lambda best: gap)
