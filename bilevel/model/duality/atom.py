@@ -84,7 +84,7 @@ class Atom:
 
     @property
     def has_dual_prox(self) -> bool:
-        """It may have one that is too dear for the solvers behind the certificates."""
+        """It may have one that is too costly for the solvers behind the certificates."""
         return self.has_dual
 
     def slope(self, z: Vector) -> Vector:

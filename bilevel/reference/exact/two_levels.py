@@ -70,48 +70,43 @@ class TwoLevels:
     def _solve(
         self, guesses: Guesses, zero: bool, ball: bool, limited: bool, patience: float
     ) -> tuple[Vector, float, bool | None]:
-        """The point, its conditioning, and whether η has other minimisers."""
+        """The point, its conditioning, and whether η has other minimisers.
+
+        Only if it is `limited` is the ball a constraint at all.
+        """
         clock, statement = self.clock, self._statement(limited)
         first, x = statement.inner.under(statement.domain), statement.variables(guesses.outer.x)
-        least = Minimiser(x, [np.zeros(len(term.b)) for term in first.terms])
-        if not zero:
-            # A ball with no multiplier is left out. The minimiser found may then lie outside it.
-            used = first._replace(terms=first.terms[: -1 if limited and not ball else None])
-            least = self._least_inner(
-                statement,
-                used,
-                guesses.inner,
-                statement.coupled and (ball or not limited),
-                patience,
-            )
-            least.duals.extend(0 * term.b for term in first.terms[len(used.terms) :])
-        face, best = faces(first, least.x, least.duals), least
-        sole = not zero and Neighbourhood(face, least.x, clock).fixed_by_equations()
-        if not sole:
-            second, duals = (
-                statement.outer.under(face),
-                self._outer_duals(statement, x, guesses, least, face),
-            )
-            anchor = None if zero else least.x
-            best = minimiser(
-                second, _guess(second, x, duals, statement.coupled), anchor, clock, patience
-            )
-        if fault := violation(first, best.x, least.duals):
-            raise NotExact(f"the check of its optimality failed: {fault}" if sole else NEAR_TIE)
-        if not sole:
-            face = faces(first, best.x, least.duals)
-            if fault := violation(statement.outer.under(face), best.x, best.duals):
-                raise NotExact(f"the check of its optimality failed: {fault}")
-        many = False if sole else Neighbourhood(face, best.x, clock).has_other_points()
+        if zero:
+            least = Minimiser(x, [np.zeros(len(term.b)) for term in first.terms])
+        else:
+            least = self._least_inner(statement, guesses.inner, limited and not ball, patience)
+        face = faces(first, least.x, least.duals)
+        if not zero and Neighbourhood(face, least.x, clock).fixed_by_equations():
+            _check(first, least.x, least.duals)
+            return statement.point(least.x), least.conditioning, False
+        second = statement.outer.under(face)
+        duals = self._outer_duals(statement, x, guesses, least, face)
+        guess, anchor = _guess(second, x, duals, statement.coupled), None if zero else least.x
+        best = minimiser(second, guess, anchor, clock, patience)
+        # A row whose tie was unclear is free to move, and this fails if φ has moved it.
+        if violation(first, best.x, least.duals):
+            raise NotExact(NEAR_TIE)
+        face = faces(first, best.x, least.duals)
+        _check(statement.outer.under(face), best.x, best.duals)
+        many = Neighbourhood(face, best.x, clock).has_other_points()
         return statement.point(best.x), max(least.conditioning, best.conditioning), many
 
     def _least_inner(
-        self, statement: Statement, program: Program, guess: Guess, coupled: bool, patience: float
+        self, statement: Statement, guess: Guess, idle_ball: bool, patience: float
     ) -> Minimiser:
-        x = statement.variables(guess.x)
-        duals = statement.duals(self.lagrangian.inner, x, guess.duals)
-        duals += _unknown(program.terms[len(duals) :])
-        return minimiser(program, _guess(program, x, duals, coupled), None, self.clock, patience)
+        """Step 1. A ball with no multiplier is left out, and the point may then lie outside it."""
+        x, domain = statement.variables(guess.x), statement.domain
+        used, idle = (domain[:-1], domain[-1:]) if idle_ball else (domain, [])
+        program = statement.inner.under(used)
+        duals = statement.duals(self.lagrangian.inner, x, guess.duals) + _unknown(used)
+        start = _guess(program, x, duals, statement.coupled and not idle_ball)
+        least = minimiser(program, start, None, self.clock, patience)
+        return least._replace(duals=least.duals + [0 * term.b for term in idle])
 
     def _outer_duals(
         self, statement: Statement, x: Vector, guesses: Guesses, least: Minimiser, face: list[Term]
@@ -137,6 +132,11 @@ class TwoLevels:
         return Exact(
             x, _rounding(lagrangian.inner, x), _rounding(lagrangian.outer, x) + drift, many
         )
+
+
+def _check(program: Program, x: Vector, duals: list[Vector]) -> None:
+    if fault := violation(program, x, duals):
+        raise NotExact(f"the check of its optimality failed: {fault}")
 
 
 def _rounding(level: Level, x: Vector) -> float:

@@ -1,7 +1,7 @@
 """Minimise φ + λη for one λ, with whichever solver proves cheapest.
 
 No solver is best at every size. First-order steps are cheap but slow down on ill-conditioned
-data, and a factorisation is dear but needs few steps. So all that apply run a race:
+data, and a factorisation is costly but needs few steps. So all that apply run a race:
 
 1. Examine a warm start, which is made from the solutions for the neighbouring λ.
 2. Give a short turn to the solver that seems to need the least further work. One that has spent

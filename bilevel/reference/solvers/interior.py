@@ -17,7 +17,7 @@ from bilevel.support.arrays import norm
 
 WARM_STEPS = 25
 EARLY, LATE = 1.0, 0.005  # The duality gaps, as shares of φ, of the iterates kept to start from.
-CORRECTORS = 5  # The most, where a factorisation is much dearer than a direction.
+CORRECTORS = 5  # The most, where a factorisation costs much more than a direction.
 
 
 class InteriorPoint(Solver):
