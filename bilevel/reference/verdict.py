@@ -19,7 +19,7 @@ NAMED = 6  # Entries of a direction.
 
 def exact(many: bool | None) -> str:
     minimisers = {
-        True: " The inner function has many minimisers, and the outer one is least at this.",
+        True: " The inner function has many minimisers, and none has a lower outer value.",
         False: " The inner function has only this one minimiser, so the outer one plays no part.",
         None: " Whether the inner function has other minimisers would take long to tell.",
     }
