@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
-from benchmarks import exact
+from benchmarks import exact, linear_programs
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
 from benchmarks.interior import against_clarabel
@@ -124,6 +124,7 @@ PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
         exact.pursuit_against_spgl1,
         exact.digits_against_cvxpy,
     ],
+    "linear": [linear_programs.netlib, linear_programs.transport, linear_programs.fluxes],
     "ordinary": [ordinary_problems],
     "photograph": [photograph],
     "interior": [against_clarabel],

@@ -18,9 +18,9 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def fastest(*contestants: Callable[[], object]) -> list[float]:
+def fastest(*contestants: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
     """The least time of each. They take turns, so that a noisy spell hits all alike."""
-    times = np.empty((ROUNDS, len(contestants)))
+    times = np.empty((rounds, len(contestants)))
     for turn, index in np.ndindex(times.shape):
         start = perf_counter()
         contestants[index]()

@@ -10,6 +10,7 @@ from bilevel.model.domains import (
     L1Ball,
     NonNegative,
     NuclearBall,
+    Polyhedron,
     Reals,
     Simplex,
 )
@@ -27,7 +28,7 @@ from bilevel.model.functions import (
     TotalVariation,
 )
 from bilevel.model.problem import Problem
-from bilevel.reference import Reference, Solution, certify, minimize
+from bilevel.reference import Reference, Solution, argmin, certify, minimize
 from bilevel.running.driver import solve
 from bilevel.running.registry import methods
 from bilevel.running.result import Result, Status
@@ -80,6 +81,7 @@ __all__ = [
     "NonNegative",
     "NotApplicable",
     "NuclearBall",
+    "Polyhedron",
     "Positive",
     "Problem",
     "Quadratic",
@@ -94,6 +96,7 @@ __all__ = [
     "Step",
     "TotalVariation",
     "Vector",
+    "argmin",
     "bounded_domain",
     "certify",
     "compare",

@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # From the bottom up. A package imports only from those before it.
 LAYERS = [
-    *("support", "model", "reference", "toolkit", "regtools", "readers", "catalog"),
+    *("support", "programs", "model", "reference", "toolkit", "regtools", "readers", "catalog"),
     *("oco", "online", "running", "league", "exhibits", "workflow", "cli"),
 ]
 OUTSIDE = ["baselines", "benchmarks", "paper_figures"]

@@ -9,23 +9,34 @@ import numpy as np
 
 from bilevel.catalog import parts
 from bilevel.catalog.dataset import Dataset
-from bilevel.catalog.vocabulary import CLASSIFICATION
+from bilevel.catalog.vocabulary import CLASSIFICATION, objective
+from bilevel.model.functions import Objective
 from bilevel.model.problem import Problem
+from bilevel.reference import argmin
 from bilevel.support.arrays import Vector
 
 
 def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
     dataset = replace(dataset, structure=entry["structure"])
-    tested = dataset.test_b is not None and parts.names(entry["inner"]) & CLASSIFICATION
+    domain = parts.domain(entry["domain"])(dataset)
+    for text in entry.get("argmin", ()):
+        domain = argmin(parts.function("argmin", text)(dataset), domain)
+    metrics = {}
+    if dataset.test_b is not None and parts.names(entry["inner"]) & CLASSIFICATION:
+        metrics["test_accuracy"] = partial(_accuracy, dataset.test_A, dataset.test_b)
+    if dataset.cost_as_stated is not None:
+        metrics["objective"] = partial(_as_stated, objective(dataset), *dataset.cost_as_stated)
     return Problem(
         inner=parts.function("inner", entry["inner"])(dataset),
         outer=parts.function("outer", entry["outer"])(dataset),
-        domain=parts.domain(entry["domain"]),
+        domain=domain,
         start=parts.start(entry["start"])(dataset.A.shape[1], entry["seed"]),
-        metrics={"test_accuracy": partial(_accuracy, dataset.test_A, dataset.test_b)}
-        if tested
-        else {},
+        metrics=metrics,
     )
+
+
+def _as_stated(function: Objective, sense: float, constant: float, x: Vector) -> float:
+    return float(sense * function(x) + constant)
 
 
 def _accuracy(A: Any, labels: Any, x: Vector) -> float:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bilevel.catalog import generators
+from bilevel.catalog import constraints, generators
 from bilevel.catalog.dataset import Dataset
+from bilevel.catalog.entries import has_model, inner_names
 from bilevel.catalog.parts import names
 from bilevel.catalog.vocabulary import CLASSIFICATION
 from bilevel.support.arrays import as_vector
@@ -16,11 +17,15 @@ from bilevel.support.errors import InputError
 
 
 def dataset_of(entry: Mapping[str, Any]) -> Dataset:
-    dataset = generators.generate(entry) if "generator" in entry else _read(entry)
+    dataset = _source(entry)
+    if "constraints" in entry:
+        dataset = constraints.with_constraints(dataset, entry["constraints"])
+    assert dataset is not None
     for key in entry.keys() & {"Q", "D", "c"}:
         from bilevel.readers import read_matrix, read_vector
 
-        array: Any = (read_vector if key == "c" else read_matrix)(entry[key])
+        read: Any = read_vector if key == "c" else read_matrix
+        array: Any = read(entry[key]) if isinstance(entry[key], str) else as_vector(key, entry[key])
         dataset = replace(dataset, **{key: array})
     if entry.get("noise") and dataset.b is not None:
         noise = np.random.default_rng(entry["seed"]).standard_normal(len(dataset.b))
@@ -30,11 +35,19 @@ def dataset_of(entry: Mapping[str, Any]) -> Dataset:
     return dataset
 
 
+def _source(entry: Mapping[str, Any]) -> Dataset | None:
+    if "generator" in entry:
+        return generators.generate(entry)
+    if has_model(entry):
+        return constraints.from_model(entry["file"])
+    return _read(entry) if entry.keys() & {"file", "A"} else None
+
+
 def _read(entry: Mapping[str, Any]) -> Dataset:
     from bilevel.catalog import features
     from bilevel.readers import Roles, read_columns, read_matrix, read_vector
 
-    labels = bool((names(entry["inner"]) | names(entry["outer"])) & CLASSIFICATION)
+    labels = bool((inner_names(entry) | names(entry["outer"])) & CLASSIFICATION)
     if "file" in entry:
         roles = Roles(entry.get("target"), entry.get("ignore", ()), entry.get("categorical", ()))
         dataset = features.encoded(read_columns(entry["file"], roles, labels))

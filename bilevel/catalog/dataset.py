@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from bilevel.model.operators import Dense, LowRank, Semiseparable, Sparse, Toeplitz
-from bilevel.support.arrays import Vector
+from bilevel.support.arrays import Matrix, Vector
 from bilevel.support.atomic import atomic_path
 
 
@@ -30,9 +30,15 @@ class Dataset:
     shape: Sequence[int] = ()  # Of x, if it is an image or a matrix.
     structure: bool = True  # Whether a dense A may be searched for structure.
     names: Sequence[str] = ()  # Of A's columns, where a table gives them.
+    constraint_rows: Any = None  # For the domain `polyhedron`, with these:
+    limits: Matrix | None = None  # The lower and the upper ones, of its rows and then of x.
+    row_names: Sequence[str] = ()
+    cost: Vector | None = None  # For the function `objective`, which is to be minimised:
+    cost_form: Any = None  # its quadratic part, if it has one,
+    cost_as_stated: Vector | None = None  # and the sign and the constant that its file gives it.
 
 
-PLAIN = ("names", "shape", "structure")  # The fields that are no arrays.
+PLAIN = ("names", "row_names", "shape", "structure")  # The fields that are no arrays.
 # The attributes from which each structured operator can be built again, in order.
 PARTS: dict[type, tuple[str, ...]] = {
     Dense: ("matrix",),

@@ -1,6 +1,6 @@
 """Entries: problems written down as plain data, by the schema beside this file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,7 +17,7 @@ Entry: TypeAlias = dict[str, Any]
 
 CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
-FILE_KEYS = ("file", "A", "b", "Q", "D", "c")
+FILE_KEYS = ("file", "A", "b", "Q", "D", "c", "constraints")
 COLUMN_LISTS = ("ignore", "categorical")
 OWNERS = {"n": "generator", "options": "generator", "b": "A"}
 OWNERS |= dict.fromkeys(("target", *COLUMN_LISTS), "file")
@@ -74,6 +74,12 @@ def resolve(
     entry.pop("description", None)
     if entry.get("generator") in generators.HANSEN:
         entry = generators.HANSEN_DEFAULTS | entry
+    if has_model(entry):
+        entry = {"inner": "objective"} | entry
+    if has_model(entry) or "constraints" in entry:
+        entry = {"domain": "polyhedron"} | entry
+    if isinstance(entry.get("argmin"), str):
+        entry["argmin"] = [entry["argmin"]]
     entry = DEFAULTS | entry
     entry |= {key: int(entry[key]) for key in ("n", "seed") if key in entry}
     entry |= {key: _names(entry[key]) for key in COLUMN_LISTS if key in entry}
@@ -84,8 +90,38 @@ def resolve(
     return entry
 
 
+def has_model(entry: Mapping[str, Any]) -> bool:
+    """Whether its file is an MPS or LP file."""
+    if "file" not in entry:
+        return False
+    from bilevel.readers.models import is_model
+
+    return is_model(entry["file"])
+
+
+def files(entry: Mapping[str, Any]) -> list[str]:
+    """All that it names."""
+    found: list[str] = []
+    _with_files(entry, found.append)
+    return found
+
+
+def _with_files(entry: Mapping[str, Any], change: Callable[[str], Any]) -> Entry:
+    """With this applied to the name of each file."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: changed(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return list(map(changed, value))
+        return change(value) if isinstance(value, str) else value
+
+    return {key: changed(value) if key in FILE_KEYS else value for key, value in entry.items()}
+
+
 def _check(entry: Entry) -> None:
-    if sum(key in entry for key in SOURCE_KEYS) != 1:
+    sources = sum(key in entry for key in SOURCE_KEYS)
+    if sources > 1 or not (sources or "constraints" in entry):
         raise InputError("give exactly one of generator, file and A")
     for key, owner in OWNERS.items():
         if key in entry and owner not in entry:
@@ -93,11 +129,14 @@ def _check(entry: Entry) -> None:
     if "generator" in entry:
         generators.find(entry["generator"], entry.get("options", {}))
     for key in FILE_KEYS:
-        if key in entry and not Path(entry[key]).is_file():
-            raise InputError(f"{key}: there is no file {entry[key]}")
+        for name in files({key: entry.get(key)}):
+            if not Path(name).is_file():
+                raise InputError(f"{key}: there is no file {name}")
     for level in "inner", "outer":
         parts.function(level, entry[level])
-    inner, outer = parts.names(entry["inner"]), parts.names(entry["outer"])
+    for text in entry.get("argmin", ()):
+        parts.function("argmin", text)
+    inner, outer = inner_names(entry), parts.names(entry["outer"])
     if entry.get("noise") and not inner & REGRESSION:
         raise InputError("noise is added to b, so it needs an inner function such as least_squares")
     if entry.get("test_share") and not (inner & CLASSIFICATION or "validation" in inner | outer):
@@ -113,6 +152,23 @@ def _check(entry: Entry) -> None:
             raise InputError(f"{key} has no meaning without the function {user}")
     parts.domain(entry["domain"])
     parts.start(entry["start"])
+    _check_constraints(entry)
+
+
+def _check_constraints(entry: Entry) -> None:
+    model, polyhedron = has_model(entry), entry["domain"].strip() == "polyhedron"
+    for key in "constraints", "target", *COLUMN_LISTS, "intercept":
+        if model and entry.get(key):
+            raise InputError(f"{key} has no meaning with an MPS or LP file")
+    if polyhedron and not (model or "constraints" in entry):
+        raise InputError("the domain polyhedron needs constraints, or an MPS or LP file")
+    if not polyhedron and (model or "constraints" in entry):
+        raise InputError(f"the domain {entry['domain']} would drop the constraints. Leave it out")
+
+
+def inner_names(entry: Mapping[str, Any]) -> set[str]:
+    """Of the functions at the inner level, and at those before it."""
+    return set().union(*map(parts.names, [entry["inner"], *entry.get("argmin", ())]))
 
 
 def _names(given: str | int | list[str | int]) -> list[str]:
@@ -123,16 +179,17 @@ def _names(given: str | int | list[str | int]) -> list[str]:
 
 def _anchored(entry: Entry, folder: Path) -> Entry:
     """Files are named relative to the YAML file that names them."""
-    files = {key: entry[key] for key in FILE_KEYS if isinstance(entry.get(key), str)}
-    return entry | {key: str(folder / Path(name).expanduser()) for key, name in files.items()}
+    return _with_files(entry, lambda name: str(folder / Path(name).expanduser()))
 
 
 def _plain(overrides: Mapping[str, Any]) -> Entry:
     def plain(value: Any) -> Any:
         if isinstance(value, np.generic | np.ndarray):
             return value.tolist()
-        if isinstance(value, tuple):
-            return list(value)
+        if isinstance(value, tuple | list):
+            return list(map(plain, value))
+        if isinstance(value, dict):
+            return {key: plain(each) for key, each in value.items()}
         return str(value) if isinstance(value, Path) else value
 
     return {key: plain(value) for key, value in overrides.items()}

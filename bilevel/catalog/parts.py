@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from bilevel.catalog.constraints import polyhedron
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.vocabulary import FUNCTIONS, INNER_FUNCTIONS
 from bilevel.model.domains import (
@@ -38,12 +39,13 @@ DOMAINS: dict[str, Callable[..., Domain]] = {
     "simplex": Simplex,
     "l1ball": L1Ball,
     "nuclear_ball": lambda rows, columns, radius: NuclearBall((rows, columns), radius),
+    "polyhedron": Reals,
 }
 
 
 def function(level: str, text: str) -> Callable[[Dataset], Objective]:
-    """Of the level "inner" or "outer". A slip in the text shows at once, before data is read."""
-    known = INNER_FUNCTIONS if level == "inner" else FUNCTIONS
+    """Of the level "inner", "outer" or "argmin". A slip in the text shows before data is read."""
+    known = FUNCTIONS if level == "outer" else INNER_FUNCTIONS
     terms = [
         (factor, *_parse(f"{level} function", term, known, skip=1)) for factor, term in _terms(text)
     ]
@@ -72,7 +74,14 @@ def _terms(text: str) -> list[tuple[float, str]]:
     return terms
 
 
-def domain(text: str) -> Domain:
+def domain(text: str) -> Callable[[Dataset], Domain]:
+    """Only a polyhedron needs the data, so a slip in any other shows at once."""
+    plain = without_data(text)
+    return polyhedron if text.strip() == "polyhedron" else lambda dataset: plain
+
+
+def without_data(text: str) -> Domain:
+    """The domain, for which the whole space stands in if it is a polyhedron."""
     build, numbers = _parse("domain", text, DOMAINS)
     return build(*numbers)
 

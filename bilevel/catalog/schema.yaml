@@ -4,7 +4,7 @@ additionalProperties: false
 properties:
   description: {type: string}
 
-  # The data, from exactly one of `generator`, `file` and `A`.
+  # The data, from exactly one of `generator`, `file` and `A`. `constraints` alone will do too.
   generator: {type: string}
   n: {type: integer, minimum: 1}
   options: {type: object}
@@ -17,7 +17,18 @@ properties:
   b: {type: string}
   Q: {type: string}
   D: {type: string}
-  c: {type: string}
+  c: {type: [string, array], items: {type: number}}
+
+  # For the domain `polyhedron`. Each array is written out, or is the name of a file.
+  constraints:
+    type: object
+    additionalProperties: false
+    required: [A]
+    properties:
+      A: {type: [string, array], items: {type: array, items: {type: number}}}
+      lower: &limit {type: [string, number, "null", array], items: {type: [number, "null"]}}
+      upper: *limit
+      bounds: {type: array, minItems: 2, maxItems: 2, items: *limit}
 
   noise: {type: number, minimum: 0}
   seed: {type: integer, minimum: 0}
@@ -27,4 +38,5 @@ properties:
   inner: {type: string}
   outer: {type: string}
   domain: {type: string}
+  argmin: {type: [string, array], items: {type: string}}
   start: {type: [string, array], items: {type: number}}

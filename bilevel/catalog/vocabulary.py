@@ -72,6 +72,16 @@ def _least_squares(data: Dataset) -> Objective:
     return LeastSquares(data.A, _needed(data, "b", "least_squares"), structure=data.structure)
 
 
+def objective(data: Dataset) -> Objective:
+    linear = Linear(_needed(data, "cost", "objective", "an MPS or LP file"))
+    if data.cost_form is None:
+        return linear
+    try:
+        return linear + Quadratic(data.cost_form)
+    except InputError as error:
+        raise InputError(f"the file's quadratic objective is not convex: {error}") from None
+
+
 FUNCTIONS: dict[str, Callable[..., Objective]] = {
     # Losses on the data.
     "least_squares": _least_squares,
@@ -80,6 +90,7 @@ FUNCTIONS: dict[str, Callable[..., Objective]] = {
     "hinge": lambda data: Hinge(data.A, _needed(data, "b", "hinge")),
     "logistic": lambda data: Logistic(data.A, _needed(data, "b", "logistic")),
     "validation": _validation,
+    "objective": objective,
     # Penalties on x.
     "squared_norm": lambda _: SquaredNorm(),
     "l1": lambda _: L1(),

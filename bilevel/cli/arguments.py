@@ -76,7 +76,11 @@ def parser() -> ArgumentParser:
 
 def _add_problem(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("source", metavar="SOURCE", help="a catalog name, a YAML file or a data file")
+    add(
+        "source",
+        metavar="SOURCE",
+        help="a catalog name, a YAML file, a data file, or an MPS or LP file",
+    )
     add("--iterations", type=_number, metavar="N", help=f"of a method ({DEFAULT_ITERATIONS})")
     add("--inner-calls", type=_number, metavar="N", help="oracle calls, in place of iterations")
     add(
@@ -93,6 +97,13 @@ def _add_problem(command: ArgumentParser) -> None:
         "--domain",
         help="reals (default), orthant, ball:R, box:LOWER,UPPER, simplex, l1ball:R "
         "or nuclear_ball:ROWS,COLUMNS,R",
+    )
+    add(
+        "--argmin",
+        action="append",
+        metavar="FUNCTION",
+        help="a level before the inner one, such as 'objective' for that of an MPS or LP file; "
+        "it may be repeated",
     )
     add("--target", help="the name or number of a table's target column (default: the last)")
     for flag, purpose in (

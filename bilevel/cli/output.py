@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.catalog.entries import FILE_KEYS, Entry
+from bilevel.catalog.entries import Entry, files
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector
 from bilevel.support.atomic import atomic_path, write_text
@@ -55,7 +55,7 @@ def print_solution(x: Vector, names: Sequence[str]) -> None:
 def checked_path(path: Path, entry: Entry, formats: Sequence[str]) -> Path:
     if path.suffix.lower() not in formats or path.is_dir():
         raise InputError(f"--output must name a file that ends in one of {', '.join(formats)}")
-    if path.exists() and any(path.samefile(entry[key]) for key in FILE_KEYS if key in entry):
+    if path.exists() and any(map(path.samefile, files(entry))):
         raise InputError(f"--output would overwrite the data in {path}")
     path.parent.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the run.
     return path

@@ -12,7 +12,7 @@ from bilevel.model.problem import Problem
 from bilevel.running.driver import DEFAULT_ITERATIONS, in_calls
 from bilevel.support.arrays import as_count
 
-OPTIONS = ("inner", "outer", "domain", "target", "intercept")
+OPTIONS = ("inner", "outer", "domain", "argmin", "target", "intercept")
 
 
 def budget(arguments: Namespace) -> dict[str, Any]:

@@ -45,7 +45,10 @@ def _minimize(arguments: Namespace) -> int:
         "exact": solution.exact,
         **output.values(problem, solution.x),
     }
-    bounds = {key: getattr(solution, key) for key in ("inner_gap", "excess", "message")}
+    if dataset.limits is not None:
+        facts["violation"] = solution.violation
+    keys = "inner_gap", "excess", "violation", "message"
+    bounds = {key: getattr(solution, key) for key in keys}
     summary = output.as_json(facts | bounds, solution.x, dataset.names)
     if arguments.json:
         print(summary)

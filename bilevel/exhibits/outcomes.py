@@ -36,7 +36,7 @@ class Outcome:
 
     @property
     def bounded(self) -> bool:
-        return parts.domain(self.record["entry"]["domain"]).bounded
+        return parts.without_data(self.record["entry"]["domain"]).bounded
 
     @property
     def failed(self) -> bool:

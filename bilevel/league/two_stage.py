@@ -1,6 +1,7 @@
 """What a practitioner does today: minimise η with CVXPY, and then φ under that level."""
 
 import math
+import operator
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,8 @@ def _expression(cp: Any, f: Any, x: Any) -> Any:
             return cp.sum_squares(_product(cp, f.A, x) - f.b) / 2
         case "Quadratic":
             return cp.quad_form(x, cp.psd_wrap(f.Q.matrix)) / 2
+        case "Linear":
+            return f.c @ x
         case "Huber":
             return cp.sum(cp.huber(x, f.delta)) / 2
         case "Hinge":
@@ -83,6 +86,16 @@ def _product(cp: Any, A: Any, x: Any) -> Any:
 
 
 def _constraints(cp: Any, domain: Any, x: Any) -> list[Any]:
+    if linear := domain.constraints(x.size):
+        values, (_, lower, upper) = cp.hstack([linear.A @ x, x]), linear
+        equal = lower == upper
+        below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+        sides = (
+            (equal, operator.eq, lower),
+            (below, operator.ge, lower),
+            (above, operator.le, upper),
+        )
+        return [holds(values[rows], limits[rows]) for rows, holds, limits in sides if rows.any()]
     match type(domain).__name__:
         case "Ball":
             return [cp.norm(x) <= domain.radius]

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bilevel.model.domains import Domain, Reals
 from bilevel.model.functions import Objective
+from bilevel.programs import Unsolved
 from bilevel.support.arrays import Vector, as_vector
 from bilevel.support.errors import InputError
 
@@ -46,9 +48,21 @@ class Problem:
             domain=self.domain.dimension,
             start=None if point is None else len(point),
         )
-        point = np.zeros(self.dimension) if point is None else point
-        self.start = as_vector("start", self.domain.project(point))
-        for name, function in ("inner", inner), ("outer", outer):
+        self._given_start = point
+        if self.domain.projects_quickly or any(map(_has_users_code, (inner, outer))):
+            self._check_start()
+
+    @cached_property
+    def start(self) -> Vector:
+        """On a polyhedron it costs a quadratic program, which an exact solution does without."""
+        point = np.zeros(self.dimension) if self._given_start is None else self._given_start
+        try:
+            return as_vector("start", self.domain.project(point))
+        except Unsolved as error:
+            raise InputError(f"no point of the domain was found, since {error}") from None
+
+    def _check_start(self) -> None:
+        for name, function in ("inner", self.inner), ("outer", self.outer):
             # Only a user's gradient is in doubt, and ours may have to be compiled first.
             gradient = function.gradient(self.start.copy()) if _has_users_code(function) else 0.0
             if not (math.isfinite(function(self.start.copy())) and np.isfinite(gradient).all()):
@@ -56,6 +70,8 @@ class Problem:
 
     def prepare(self) -> None:
         """Compute the constants, and compile the loops, that otherwise wait for their first use."""
+        if not self.domain.projects_quickly:
+            self.domain.reach(self.dimension)
         for function in self.inner, self.outer:
             function.prepare()
             if not _has_users_code(function):

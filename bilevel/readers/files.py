@@ -35,6 +35,10 @@ class Source:
         return self.stream.seek(0, SEEK_END)
 
 
+def plain_suffix(path: Path) -> str:
+    return Path(re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower())).suffix
+
+
 @contextmanager
 def opened(name: str | PathLike[str]) -> Iterator[Source]:
     path = Path(name)
@@ -46,7 +50,7 @@ def opened(name: str | PathLike[str]) -> Iterator[Source]:
         raise Fault("this is a pipe or a device. Save the data to a file.")
     size = path.stat().st_size
     limits.check_bytes(size)
-    suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower())).suffix
+    suffix = plain_suffix(path)
     with path.open("rb") as stream:
         start = stream.read(8)
         stream.seek(0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bilevel.model.problem import Problem
 from bilevel.reference import notes
-from bilevel.reference.exact import Seeker
+from bilevel.reference.exact import NoSolution, seeker_for
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.path.optimum import Optimum
 from bilevel.reference.path.path import Path
@@ -116,8 +116,9 @@ def _trace(
                 _sharpen(sweep, sharpness)
         optimum = Optimum(lagrangian, lagrangian.inner, clock)
         optimum.x, optimum.duals, optimum.bracket = minimiser.x, minimiser.duals, inner
-        seeker = Seeker(lagrangian, clock, insist=False)
-        exact = seeker.without_guess() or seeker.along(path, optimum)
+        seeker, exact = seeker_for(lagrangian, clock, insist=False), None
+        with suppress(NoSolution):
+            exact = seeker.without_guess() or seeker.along(path, optimum)
     if path.frontier.contradicted:
         return Frontier(), notes.CONTRADICTION
     frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]

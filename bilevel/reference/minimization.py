@@ -2,7 +2,7 @@
 
 import logging
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from time import perf_counter
 from typing import Literal
@@ -11,7 +11,7 @@ import numpy as np
 
 from bilevel.model.problem import Problem
 from bilevel.reference import verdict
-from bilevel.reference.exact import Exact, Seeker
+from bilevel.reference.exact import Exact, NoSolution, seeker_for
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.path.search import Search
 from bilevel.reference.proof.lagrangian import Lagrangian
@@ -20,6 +20,7 @@ from bilevel.support.errors import InputError
 from bilevel.support.progress import bar
 
 log = logging.getLogger(__name__)
+Status = Literal["certified", "uncertified", "time_limit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Solution:
     message : The guarantee in words, or the obstacle and what would help.
     exact : Whether x is the solution itself: the optimality conditions of both levels were checked,
         and every decision of rank or of a tie was clear. The status is then "certified".
+    violation : The most by which x misses a limit of a `Polyhedron`, as a share of the size of that
+        constraint's terms. It is 0 on the other domains.
     """
 
     x: Vector = field(repr=False)
@@ -44,9 +47,10 @@ class Solution:
     outer: float
     inner_gap: float
     excess: float
-    status: Literal["certified", "uncertified", "time_limit"]
+    status: Status
     message: str
     exact: bool = False
+    violation: float = 0.0
 
 
 def minimize(
@@ -102,9 +106,13 @@ def minimize(
         log.info("Minimising %r.", problem)
         clock = Clock(lagrangian, show)
         clock.deadline, wanted = began + allowed, level is None and (exact is None or exact)
-        seeker = Seeker(lagrangian, clock, insist=bool(exact)) if wanted else None
-        if seeker and (found := seeker.without_guess()):
-            return _exact(problem, found)
+        seeker = seeker_for(lagrangian, clock, insist=bool(exact)) if wanted else None
+        try:
+            if seeker and (found := seeker.without_guess()):
+                return _exact(problem, found)
+        except NoSolution as unbounded:
+            bounds = math.inf, math.inf
+            return _solution(problem, unbounded.x, bounds, "uncertified", str(unbounded))
         search = Search(lagrangian, clock, tolerances, level)
         search.run(began + allowed)
         fault = verdict.no_solution(search)
@@ -115,12 +123,18 @@ def minimize(
             message = f"{message} {verdict.not_exact(seeker.reason)}"
         if exact and status == "certified":
             status = "time_limit" if clock.late else "uncertified"
-        goal, x = search.goal, search.best.x.copy()
-        bounds = goal.inner_gap(search.best), goal.excess(search.best)
-        return Solution(x, problem.inner(x), problem.outer(x), *bounds, status, message)
+        bounds = search.goal.inner_gap(search.best), search.goal.excess(search.best)
+        return _solution(problem, search.best.x, bounds, status, message)
 
 
 def _exact(problem: Problem, found: Exact) -> Solution:
     x, inner_gap, excess, many = found
-    values = problem.inner(x), problem.outer(x)
-    return Solution(x, *values, inner_gap, excess, "certified", verdict.exact(many), exact=True)
+    solution = _solution(problem, x, (inner_gap, excess), "certified", verdict.exact(many))
+    return replace(solution, exact=True)
+
+
+def _solution(
+    problem: Problem, x: Vector, bounds: tuple[float, float], status: Status, message: str
+) -> Solution:
+    values, violation = (problem.inner(x), problem.outer(x)), problem.domain.violation(x)
+    return Solution(x + 0.0, *values, *bounds, status, message, violation=violation)

@@ -47,7 +47,8 @@ def obstacle(lagrangian: Lagrangian) -> str:
             "A Function that is not known to be differentiable gives weak bounds. Give its prox or "
             "its smoothness, or state it with built-in functions."
         )
-    if lagrangian.outline is None and not lagrangian.domain.bounded:
+    stated = lagrangian.outline or lagrangian.domain.constraints(lagrangian.size)
+    if not (stated or lagrangian.domain.bounded):
         return "A ConvexSet proves few bounds unless it is bounded; give its diameter."
     return ""
 

@@ -3,18 +3,17 @@
 import math
 from typing import Literal
 
-import numpy as np
-
 from bilevel.reference import notes
+from bilevel.reference.exact import directions
 from bilevel.reference.path.goal import Goal
 from bilevel.reference.path.search import Search
 from bilevel.reference.proof import recession
 from bilevel.reference.proof.lagrangian import Point
 from bilevel.reference.solvers import separation
+from bilevel.reference.solvers.polyhedral import ray_of
 from bilevel.support.arrays import Vector
 
 Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
-NAMED = 6  # Entries of a direction.
 
 
 def exact(many: bool | None) -> str:
@@ -64,11 +63,13 @@ def _proved(goal: Goal, point: Point) -> str:
 
 def no_solution(search: Search) -> str:
     """Why the problem, as it is stated, has none."""
-    optimum, level = search.optimum, search.goal.asked_level
+    optimum, level, names = search.optimum, search.goal.asked_level, search.lagrangian.domain.names
     if search.goal.contradicted:
         return (
             "The bounds contradict each other: a Function is not convex, or its gradient is wrong."
         )
+    if optimum.bracket.lower == -math.inf and (ray := ray_of(search.lagrangian)) is not None:
+        return directions.unbounded("The inner function", ray, names)
     if optimum.runs_away:
         return (
             f"The inner function appears to be unbounded below: it fell to {search.best.inner:.3g}."
@@ -82,8 +83,9 @@ def no_solution(search: Search) -> str:
     if search.goal.level is None and (direction := _endless_descent(search)) is not None:
         return (
             f"The inner function has no minimiser: it falls for ever along the direction "
-            f"{_described(direction)}, which separates some or all of the cases. Bound the "
-            "domain, add a penalty to the inner function, or give a level."
+            f"{directions.described(direction, names)}, which separates some "
+            "or all of the cases. Bound the domain, add a penalty to the inner function, or give a "
+            "level."
         )
     return ""
 
@@ -94,17 +96,6 @@ def _endless_descent(search: Search) -> Vector | None:
         return None
     candidates = separation.directions(lagrangian, cones, search.optimum.x, upper - lower)
     return next((each for each in candidates if recession.falls_for_ever(cones, each)), None)
-
-
-def _described(direction: Vector) -> str:
-    """Whole if it is short, and else by its largest entries."""
-    direction = direction / np.abs(direction).max() + 0.0
-    if len(direction) <= NAMED:
-        return f"({', '.join(f'{entry:.3g}' for entry in direction)})"
-    largest = np.sort(np.argsort(-np.abs(direction))[:NAMED])
-    named = ", ".join(f"x[{j}] = {direction[j]:.3g}" for j in largest if direction[j])
-    others = np.count_nonzero(direction) - NAMED
-    return f"with {named}" + (f" and {others} smaller entries" if others > 0 else "")
 
 
 def _obstacle(search: Search, point: Point) -> str:

@@ -69,7 +69,7 @@ class Experiments:
         return [
             self.plan.run("inverse", instance, contender, self._inverse_budget) | {"power": power}
             for instance in self._inverse_instances
-            if parts.domain(instance.entry["domain"]).bounded
+            if parts.without_data(instance.entry["domain"]).bounded
             for power, contender in pair.items()
         ]
 

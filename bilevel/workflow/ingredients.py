@@ -16,7 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from bilevel.catalog.entries import FILE_KEYS
+from bilevel.catalog import entries
 from bilevel.catalog.generators import HANSEN
 from bilevel.running.registry import Source
 from bilevel.support.project import PACKAGE
@@ -75,7 +75,7 @@ def of_method(source: Source) -> Ingredients:
 
 
 def of_data(entry: Mapping[str, Any]) -> Ingredients:
-    files = {entry[key]: Path(entry[key]) for key in FILE_KEYS if key in entry}
+    files = {name: Path(name) for name in entries.files(entry)}
     modules = ["bilevel.catalog.data", *(["bilevel.readers"] if files else [])]
     if name := entry.get("generator"):
         modules.append(f"bilevel.{'regtools' if name in HANSEN else 'catalog.generators'}.{name}")

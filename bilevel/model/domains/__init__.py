@@ -5,6 +5,7 @@ from bilevel.model.domains.base import Domain, Reals
 from bilevel.model.domains.box import Box, NonNegative
 from bilevel.model.domains.custom import ConvexSet
 from bilevel.model.domains.nuclear_ball import NuclearBall
+from bilevel.model.domains.polyhedron import Polyhedron
 from bilevel.model.domains.simplex import L1Ball, Simplex
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "L1Ball",
     "NonNegative",
     "NuclearBall",
+    "Polyhedron",
     "Reals",
     "Simplex",
 ]

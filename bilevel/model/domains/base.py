@@ -1,14 +1,18 @@
 """What every domain offers, and the whole space."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bilevel.model.duality import Minorant, Net, shrink
+from bilevel.programs import Constraints
 from bilevel.support.arrays import Vector, as_point, norm
 from bilevel.support.errors import NotApplicable
+
+NO_BOUND = 1e20  # People write a bound as large as this for none.
 
 
 class Proximable(Protocol):
@@ -48,7 +52,7 @@ class Outline(NamedTuple):
 
 
 class Domain:
-    """A closed convex set with a cheap Euclidean projection.
+    """A closed convex set with a Euclidean projection.
 
     A subclass writes `nearest`, and if it is bounded also `reach` and `minimize_linear`. Its
     dual bound, `least`, follows from these. The rest says which faster solvers apply.
@@ -59,6 +63,8 @@ class Domain:
     separable = False  # A product of intervals.
     shrinks = False  # Whether `prox` is exact for an ℓ1 term.
     precision = 0.0  # Relative. More than `least` gives away, if that is more than rounding.
+    projects_quickly = True  # If not, that takes a solver, and the start is projected on first use.
+    names: Sequence[str] = ()  # Of the variables, where a file gives them.
 
     def project(self, x: ArrayLike) -> Vector:
         """The nearest point of the set. It may be `x` itself, and `x` is never changed."""
@@ -94,6 +100,18 @@ class Domain:
     def outline(self, dimension: int) -> Outline | None:
         """The set as constraints, if it has such a form."""
         return None
+
+    def constraints(self, dimension: int) -> Constraints | None:
+        """The set as general linear constraints, if that is what it is made of."""
+        return None
+
+    def violation(self, x: Vector) -> float:
+        """The largest relative violation of those constraints."""
+        return 0.0
+
+    def relaxed(self, minorant: Minorant, near: Vector) -> tuple[Minorant, "Domain"]:
+        """A minorant and a simpler set, with a least value that is no higher than on this one."""
+        return minorant, self
 
     def cost(self, dimension: int) -> float:
         """About the seconds that a projection takes."""

@@ -12,7 +12,7 @@ class Box(Intervals):
     """lower ≤ x ≤ upper. Each bound is a number or a vector, and may be infinite."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        self.lower, self.upper = _bound("lower", lower), _bound("upper", upper)
+        self.lower, self.upper = as_bound("lower", lower), as_bound("upper", upper)
         sizes = {bound.size for bound in (self.lower, self.upper) if bound.ndim}
         if len(sizes) > 1:
             raise InputError(f"lower has {self.lower.size} entries, but upper {self.upper.size}")
@@ -51,7 +51,7 @@ class NonNegative(Box):
         return np.maximum(x, 0.0)
 
 
-def _bound(name: str, values: ArrayLike) -> Vector:
+def as_bound(name: str, values: ArrayLike) -> Vector:
     bound = real_array(name, values)
     if bound.size == 0:
         raise InputError(f"{name} is empty")

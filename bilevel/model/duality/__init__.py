@@ -4,13 +4,14 @@ Whatever point and dual point they are given, the bounds are true. So solvers ne
 """
 
 from bilevel.model.duality.atom import Atom, Face, Kinks, Limits, Model, Tangent
-from bilevel.model.duality.constraints import Signs, Sphere
+from bilevel.model.duality.constraints import Between, Signs, Sphere
 from bilevel.model.duality.interval import Interval
 from bilevel.model.duality.minorant import Minorant, Net, shrink
 from bilevel.model.duality.piece import Piece
 
 __all__ = [
     "Atom",
+    "Between",
     "Face",
     "Interval",
     "Kinks",

@@ -80,6 +80,7 @@ class Atom:
     attained = True  # Whether, if it reaches towards its floor along a ray, it gets there.
     net: Net | None = None  # If it is one.
     kinks: Kinks | None = None
+    limits: tuple[Vector, Vector] | None = None  # If h is the constraint lower ≤ z ≤ upper.
     paired = False  # Whether h is the sum of the lengths of the pairs (z[i], z[n + i]).
 
     @property

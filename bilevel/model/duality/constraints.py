@@ -14,6 +14,7 @@ class Signs(Atom):
 
     def __init__(self, signs: Vector) -> None:
         self.signs = signs
+        self.limits = np.where(signs < 0, -np.inf, 0.0), np.where(signs > 0, np.inf, 0.0)
 
     def model(self, z: Vector, u: Vector) -> Model:
         low, high = np.where(self.signs < 0, 0.0, -np.inf), np.where(self.signs > 0, 0.0, np.inf)
@@ -55,3 +56,35 @@ class Sphere(Atom):
         multiplier *= overshoot >= -norm(z_error)
         radial = np.abs(u - multiplier * z) <= u_error + multiplier * z_error
         return overshoot <= norm(z_error) and bool(radial.all())
+
+
+class Between(Atom):
+    """lower ≤ z ≤ upper. A multiplier is positive at an upper limit, and negative at a lower."""
+
+    def __init__(self, lower: Vector, upper: Vector) -> None:
+        self.limits: tuple[Vector, Vector] = lower, upper
+
+    def model(self, z: Vector, u: Vector) -> Model:
+        """A row for each side, and one for an equation."""
+        lower, upper = self.limits
+        equal = lower == upper
+        sides = equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+        rows = np.concatenate([np.flatnonzero(side) for side in sides])
+        signs = np.repeat([0.0, 1.0, -1.0], [side.sum() for side in sides])
+        M = sparse.eye_array(len(z), format="csr")[rows]
+        kinks, offset = (
+            Signs(signs).model(z, u).kinks,
+            np.where(signs < 0, upper[rows], lower[rows]),
+        )
+        return Model(kinks, u[rows].clip(kinks.low, kinks.high), M, offset)
+
+    def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
+        lower, upper = self.limits
+        at_lower, at_upper = (u < -margin) & (lower > -np.inf), (u > margin) & (upper < np.inf)
+        return Face(Between(np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)))
+
+    def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
+        lower, upper = self.limits
+        slack = np.where(u > 0, upper - z, z - lower)
+        within = (lower - z_error <= z) & (z <= upper + z_error)
+        return bool((within & ((np.abs(u) <= u_error) | (slack <= z_error))).all())

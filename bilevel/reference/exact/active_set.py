@@ -23,7 +23,7 @@ import numpy as np
 from bilevel.reference.exact.rows import Rows
 from bilevel.reference.exact.statement import NO_CLEAR_RANK, NotExact
 from bilevel.reference.exact.system import System
-from bilevel.reference.linear_algebra.scaling import two_sum
+from bilevel.reference.linear_algebra.accurate import two_sum
 from bilevel.reference.path.clock import Clock
 from bilevel.support.arrays import EPSILON, Vector
 

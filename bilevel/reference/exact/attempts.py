@@ -10,14 +10,21 @@ import math
 
 import numpy as np
 
-from bilevel.reference.exact.statement import NO_CLEAR_RANK, NotExact, TooCostly, obstacle
-from bilevel.reference.exact.two_levels import Exact, Guesses, TwoLevels
+from bilevel.model.domains.base import NO_BOUND
+from bilevel.reference.exact.statement import (
+    FAILURES,
+    NO_CLEAR_RANK,
+    Exact,
+    TooCostly,
+    obstacle,
+    reason_of,
+)
+from bilevel.reference.exact.two_levels import Guesses, TwoLevels
 from bilevel.reference.linear_algebra.saddle_point import factoring_cost
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.path.optimum import Optimum
 from bilevel.reference.path.path import Path
 from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.proof.recession import NO_BOUND
 from bilevel.reference.solvers import Guess
 from bilevel.support.arrays import Vector
 
@@ -45,10 +52,10 @@ class Seeker:
 
     def __init__(self, lagrangian: Lagrangian, clock: Clock, insist: bool) -> None:
         self.lagrangian, self.clock, self._insist = lagrangian, clock, insist
-        self.reason = obstacle(lagrangian)
+        self._pieces = [*lagrangian.inner.pieces, *lagrangian.outer.pieces]
+        self.reason = obstacle(self._pieces, lagrangian.domain, lagrangian.size)
         self._final = bool(self.reason)  # Whether no other guess could help.
         self._levels, size = TwoLevels(lagrangian, clock), lagrangian.size
-        self._pieces = [*lagrangian.inner.pieces, *lagrangian.outer.pieces]
         entries = [piece.A.entry_count for piece in self._pieces if piece.A is not None]
         self._middling = max(entries, default=0) <= MIDDLING[0] and size <= MIDDLING[1]
         self._setup = PER_ENTRY * sum(entries) + PER_VARIABLE * size
@@ -76,7 +83,10 @@ class Seeker:
         zero = [True, False] if low else [False]
         thorough = self._middling or self._insist
         points = [path.found.get(multiplier, optimum).x, *([] if low else [optimum.x])]
-        if self._final or not (thorough or self._promising(points)):
+        if self._final:
+            return None
+        if not (thorough or self._promising(points)):
+            self.reason = str(TooCostly())
             return None
         cheap = CHEAP * max(clock.smallness, TINY_SHARE)
         self._allow(cheap if self._middling else clock.work + self._setup)
@@ -100,7 +110,7 @@ class Seeker:
     def _promising(self, guesses: list[Vector]) -> bool:
         """Whether a large problem is likely to be cheap: few entries of x are not 0, and no
         Newton's method is needed."""
-        size, self.reason = self.lagrangian.size, str(TooCostly())
+        size = self.lagrangian.size
         rows = sum(piece.rows(size) for piece in self._pieces if piece.A is not None)
         factoring = sum(factoring_cost(rows, int(np.count_nonzero(x))) for x in guesses)
         plain = all(piece.atom.quadratic or piece.atom.kinks for piece in self._pieces)
@@ -117,8 +127,8 @@ class Seeker:
         for at_zero, ball in ((z, b) for z in zero for b in ([False] if z else balls)):
             try:
                 found = self._levels.solve(guesses, at_zero, ball, patience)
-            except (NotExact, ArithmeticError, ValueError, RuntimeError, MemoryError) as error:
-                self.reason = str(error) if isinstance(error, NotExact) else "a solve broke down"
+            except FAILURES as error:
+                self.reason = reason_of(error)
                 log.info("No exact solution yet, since %s.", self.reason)
                 self._final = self.reason == NO_CLEAR_RANK or isinstance(error, TooCostly)
                 if self._final and not ball:

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from bilevel.model.duality import Model
+from bilevel.reference.linear_algebra.accurate import Accurate, two_sum
 from bilevel.reference.linear_algebra.hessian import dense
-from bilevel.reference.linear_algebra.scaling import Accurate, equilibration, scaled, two_sum
 from bilevel.reference.proof.optimality import Program
 from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.scaling import equilibration, scaled
 
 
 class Rows:

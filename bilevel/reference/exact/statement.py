@@ -1,22 +1,52 @@
-"""A problem's two levels and its domain, as terms whose matrices are written out."""
+"""A problem's levels and its domain as terms, and what comes of solving them exactly."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from bilevel.model.domains import Domain
+from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Piece, Signs, Sphere
+from bilevel.programs import Unsolved
 from bilevel.reference.linear_algebra.hessian import ENTRIES
 from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.proof.level import Duals, Level
-from bilevel.reference.proof.optimality import Program, Term
-from bilevel.support.arrays import Vector
+from bilevel.reference.proof.level import Level
+from bilevel.reference.proof.optimality import Program, Term, violation
+from bilevel.reference.proof.terms import program_of, terms_of
+from bilevel.support.arrays import EPSILON, Vector
 
 NO_CLEAR_RANK = (
     "the data has no clear rank: its singular values run down to rounding error, as in an "
     "ill-posed problem"
 )
+NEAR_TIE = "a tie is too close to call: the last digits of the data may decide it"
+DRIFT = 100 * EPSILON  # Times the conditioning, the share of x that rounding may have moved it by.
+
+
+class Exact(NamedTuple):
+    """The solution, with bounds on what its rounding does to the two values."""
+
+    x: Vector
+    inner_gap: float
+    excess: float
+    many: bool | None  # Whether η has other minimisers, if that is known.
+
+    @classmethod
+    def at(
+        cls, lagrangian: Lagrangian, x: Vector, conditioning: float, many: bool | None
+    ) -> "Exact":
+        drift = DRIFT * conditioning * float(np.abs(lagrangian.outer.slope(x)) @ np.abs(x))
+        excess = float(_rounding(lagrangian.outer, x) + drift)
+        return cls(x, _rounding(lagrangian.inner, x), excess, many)
+
+
+def _rounding(level: Level, x: Vector) -> float:
+    """What the rounding of x may add to its value, and that of the value itself."""
+    return level.resolution(x) + abs(level.upper(x) - level.minorant(x).at(x)[0])
 
 
 class NotExact(Exception):
@@ -28,10 +58,23 @@ class TooCostly(NotExact):
         super().__init__("that would take long, which exact=True allows")
 
 
-def obstacle(lagrangian: Lagrangian) -> str:
-    """Why the problem's minimisers cannot be described, if they cannot."""
-    pieces = [*lagrangian.inner.pieces, *lagrangian.outer.pieces]
-    if lagrangian.outline is None or any(piece.atom.opaque for piece in pieces):
+FAILURES = NotExact, ArithmeticError, ValueError, RuntimeError, MemoryError
+
+
+def reason_of(failure: Exception) -> str:
+    explained = isinstance(failure, NotExact | Unsolved)
+    return str(failure) if explained else f"a solve broke down ({failure!r})"
+
+
+def check(program: Program, x: Vector, duals: Sequence[Vector]) -> None:
+    if fault := violation(program, x, duals):
+        raise NotExact(f"the check of its optimality failed: {fault}")
+
+
+def obstacle(pieces: Sequence[Piece], domain: Domain, size: int) -> str:
+    """Why the minimisers of these pieces cannot be described, if they cannot."""
+    described = domain.outline(size) or domain.constraints(size)
+    if not described or any(piece.atom.opaque for piece in pieces):
         return "a Function, a ConvexSet or a NuclearBall has no description of its minimisers"
     if not all(piece.exact for piece in pieces):
         return "an operator is less exact than double precision"
@@ -46,61 +89,49 @@ class Statement:
     The ℓ1 ball is stated in the positive and negative parts of x, which doubles the variables.
     """
 
-    def __init__(self, lagrangian: Lagrangian, ball: bool) -> None:
-        assert lagrangian.outline is not None
-        lower, upper, coupling, size = lagrangian.outline
-        self._size, self._split = lagrangian.size, ball and coupling == "l1"
-        if self._split:
-            lower, upper = np.zeros(2 * self._size), np.full(2 * self._size, np.inf)
-        self._levels = {each: self._program(each) for each in (lagrangian.inner, lagrangian.outer)}
-        self.inner, self.outer = (program for program, _ in self._levels.values())
+    def __init__(self, domain: Domain, size: int, ball: bool) -> None:
+        self._size, outline = size, domain.outline(size)
+        coupling = outline and outline.coupling
+        self.split = ball and coupling == "l1"
+        self.coupled = ball or coupling == "sum"  # Whether the domain's last term couples all of x.
+        if constraints := domain.constraints(size):
+            self.domain = terms_of(constraints)
+        else:
+            assert outline is not None
+            self.domain = self._terms_of(outline, ball)
+
+    def variables(self, x: Vector) -> Vector:
+        return np.append(x, -x).clip(0.0) if self.split else x
+
+    def point(self, variables: Vector) -> Vector:
+        return variables[: self._size] - variables[self._size :] if self.split else variables
+
+    def program(self, pieces: Sequence[Piece]) -> tuple[Program, list[Piece]]:
+        """With the piece that each term stands for."""
+        try:
+            (terms, slope), sources = program_of(pieces, self._size)
+        except ArithmeticError as error:
+            raise NotExact(str(error)) from None
+        if self.split:
+            terms, slope = [replace(t, A=_doubled(t.A)) for t in terms], np.append(slope, -slope)
+        return Program(terms, slope), sources
+
+    def _terms_of(self, outline: Outline, ball: bool) -> list[Term]:
+        lower, upper, coupling, size = outline
+        if self.split:
+            lower, upper = np.zeros(2 * self._size), np.full(2 * self._size, math.inf)
         identity, ones = sparse.eye_array(len(lower), format="csr"), np.ones((1, len(lower)))
-        self.domain = [
+        terms = [
             Term(Signs(np.full(finite.sum(), sign)), identity[finite], bound[finite])
             for bound, sign in ((lower, 1.0), (upper, -1.0))
             if (finite := np.isfinite(bound)).any()
         ]
-        self.coupled = ball or coupling == "sum"  # Whether the domain's last term couples all of x.
-        if coupling == "sum" or self._split:
-            self.domain.append(Term(Signs(np.array([-1.0 * self._split])), ones, np.array([size])))
+        if coupling == "sum" or self.split:
+            terms.append(Term(Signs(np.array([-1.0 * self.split])), ones, np.array([size])))
         if coupling == "l2" and ball:
-            self.domain.append(Term(Sphere(size), identity, np.zeros(self._size)))
+            terms.append(Term(Sphere(size), identity, np.zeros(self._size)))
+        return terms
 
-    def variables(self, x: Vector) -> Vector:
-        return np.append(x, -x).clip(0.0) if self._split else x
 
-    def point(self, variables: Vector) -> Vector:
-        return variables[: self._size] - variables[self._size :] if self._split else variables
-
-    def duals(self, level: Level, variables: Vector, known: Duals | None) -> list[Vector]:
-        """For the terms of a level, from those of its general pieces. NaN stands for unknown."""
-        program, pieces = self._levels[level]
-        given, duals = dict(zip(level.general, known or [], strict=False)), []
-        for piece, term in zip(pieces, program.terms, strict=True):
-            u = given.get(piece) if term.atom is piece.atom else None
-            if u is None and term.atom.differentiable:
-                u = term.atom.slope(term.image(variables))
-            duals.append(np.full(len(term.b), math.nan) if u is None else u)
-        return duals
-
-    def _program(self, level: Level) -> tuple[Program, list[Piece]]:
-        """With the piece that each term stands for."""
-        slope, terms, pieces = np.zeros(self._size), [], []
-        for piece in level.pieces:
-            if piece.atom.smoothness == 0 and piece.atom.net is not None:
-                slope += piece.weight * piece.backward(np.asarray(piece.atom.net.slope))
-                continue
-            A: Any = (
-                sparse.eye_array(self._size, format="csr") if piece.A is None else piece.A.entries()
-            )
-            b = np.zeros(A.shape[0]) if piece.b is None else piece.b
-            try:
-                atom, M = piece.atom.by_rows()
-            except ArithmeticError as error:
-                raise NotExact(str(error)) from None
-            A, b = (A, b) if M is None else (M @ A, M @ b)
-            if self._split:
-                A = sparse.hstack([A, -A], "csr") if sparse.issparse(A) else np.hstack([A, -A])
-            terms.append(Term(atom, A, b, piece.weight))
-            pieces.append(piece)
-        return Program(terms, np.append(slope, -slope) if self._split else slope), pieces
+def _doubled(A: np.ndarray | sparse.csr_array) -> np.ndarray | sparse.csr_array:
+    return sparse.hstack([A, -A], "csr") if sparse.issparse(A) else np.hstack([A, -A])

@@ -17,18 +17,16 @@ import numpy as np
 
 from bilevel.model.duality import Interval
 from bilevel.reference.exact.level import Minimiser, minimiser
-from bilevel.reference.exact.statement import NotExact, Statement
+from bilevel.reference.exact.statement import NEAR_TIE, Exact, NotExact, Statement, check
 from bilevel.reference.exact.uniqueness import Neighbourhood
 from bilevel.reference.path.clock import Clock
 from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.proof.level import Level
+from bilevel.reference.proof.level import Duals, Level
 from bilevel.reference.proof.optimality import RESIDUAL, Program, Term, faces, violation
 from bilevel.reference.solvers import Guess
-from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.arrays import Vector
 
 ON_BALL = 0.99  # A guess at this share of the radius may be held back by the ball.
-DRIFT = 100 * EPSILON  # Times the conditioning, the share of x that rounding may have moved it by.
-NEAR_TIE = "a tie is too close to call: the last digits of the data may decide it"
 
 
 class Guesses(NamedTuple):
@@ -37,19 +35,30 @@ class Guesses(NamedTuple):
     multiplier: float
 
 
-class Exact(NamedTuple):
-    """The solution, with bounds on what its rounding does to the two values."""
+class _BothLevels(Statement):
+    def __init__(self, lagrangian: Lagrangian, ball: bool) -> None:
+        super().__init__(lagrangian.domain, lagrangian.size, ball)
+        self._levels = {
+            level: self.program(level.pieces) for level in (lagrangian.inner, lagrangian.outer)
+        }
+        self.inner, self.outer = (program for program, _ in self._levels.values())
 
-    x: Vector
-    inner_gap: float
-    excess: float
-    many: bool | None  # Whether η has other minimisers, if that is known.
+    def duals(self, level: Level, variables: Vector, known: Duals | None) -> list[Vector]:
+        """For the terms of a level, from those of its general pieces. NaN stands for unknown."""
+        program, pieces = self._levels[level]
+        given, duals = dict(zip(level.general, known or [], strict=False)), []
+        for piece, term in zip(pieces, program.terms, strict=True):
+            u = given.get(piece) if term.atom is piece.atom else None
+            if u is None and term.atom.differentiable:
+                u = term.atom.slope(term.image(variables))
+            duals.append(np.full(len(term.b), math.nan) if u is None else u)
+        return duals
 
 
 class TwoLevels:
     def __init__(self, lagrangian: Lagrangian, clock: Clock) -> None:
         self.lagrangian, self.clock = lagrangian, clock
-        self._statement = cache(partial(Statement, lagrangian))
+        self._statement = cache(partial(_BothLevels, lagrangian))
 
     def on_ball(self, x: Vector, share: float = ON_BALL) -> bool:
         assert self.lagrangian.outline is not None
@@ -82,7 +91,7 @@ class TwoLevels:
             least = self._least_inner(statement, guesses.inner, limited and not ball, patience)
         face = faces(first, least.x, least.duals)
         if not zero and Neighbourhood(face, least.x, clock).fixed_by_equations():
-            _check(first, least.x, least.duals)
+            check(first, least.x, least.duals)
             return statement.point(least.x), least.conditioning, False
         second = statement.outer.under(face)
         duals = self._outer_duals(statement, x, guesses, least, face)
@@ -92,12 +101,12 @@ class TwoLevels:
         if violation(first, best.x, least.duals):
             raise NotExact(NEAR_TIE)
         face = faces(first, best.x, least.duals)
-        _check(statement.outer.under(face), best.x, best.duals)
+        check(statement.outer.under(face), best.x, best.duals)
         many = Neighbourhood(face, best.x, clock).has_other_points()
         return statement.point(best.x), max(least.conditioning, best.conditioning), many
 
     def _least_inner(
-        self, statement: Statement, guess: Guess, idle_ball: bool, patience: float
+        self, statement: _BothLevels, guess: Guess, idle_ball: bool, patience: float
     ) -> Minimiser:
         """Step 1. A ball with no multiplier is left out, and the point may then lie outside it."""
         x, domain = statement.variables(guess.x), statement.domain
@@ -109,7 +118,12 @@ class TwoLevels:
         return least._replace(duals=least.duals + [0 * term.b for term in idle])
 
     def _outer_duals(
-        self, statement: Statement, x: Vector, guesses: Guesses, least: Minimiser, face: list[Term]
+        self,
+        statement: _BothLevels,
+        x: Vector,
+        guesses: Guesses,
+        least: Minimiser,
+        face: list[Term],
     ) -> list[Vector]:
         """A guess at those of φ, and at the multipliers y."""
         lagrangian, known = self.lagrangian, guesses.outer.duals or []
@@ -128,20 +142,7 @@ class TwoLevels:
             raise NotExact("the multiplier of the ball was not found")
         # A projection on a simplex or an ℓ1 ball would put rounding in place of the zeros.
         x = np.where(x != 0, lagrangian.domain.feasible(x), 0.0)
-        drift = DRIFT * conditioning * float(np.abs(lagrangian.outer.slope(x)) @ np.abs(x))
-        return Exact(
-            x, _rounding(lagrangian.inner, x), _rounding(lagrangian.outer, x) + drift, many
-        )
-
-
-def _check(program: Program, x: Vector, duals: list[Vector]) -> None:
-    if fault := violation(program, x, duals):
-        raise NotExact(f"the check of its optimality failed: {fault}")
-
-
-def _rounding(level: Level, x: Vector) -> float:
-    """What the rounding of x may add to its value, and that of the value itself."""
-    return level.resolution(x) + abs(level.upper(x) - level.minorant(x).at(x)[0])
+        return Exact.at(lagrangian, x, conditioning, many)
 
 
 def _guess(program: Program, x: Vector, duals: list[Vector], coupled: bool) -> Minimiser:

@@ -21,13 +21,17 @@ class Clock:
     Only a deadline, which is the user's to set, looks at the real time.
     """
 
-    def __init__(self, lagrangian: Lagrangian, show: Show = lambda share: None) -> None:
+    def __init__(
+        self, lagrangian: Lagrangian | None = None, show: Show = lambda share: None
+    ) -> None:
         self.work, self.allowance, self.deadline = 0.0, math.inf, math.inf
         self.share, self._show = 0.0, show  # Of the task, that is done.
-        size = lagrangian.size
-        longest = max([size, *(piece.rows(size) for piece in lagrangian.general)])
-        self.smallness = min(LEAST + (longest / ORDINARY) ** 2, 1.0)
-        self.slowness = max(pass_cost(lagrangian) / SLOW_PASS, 1.0)
+        self.smallness = self.slowness = 1.0
+        if lagrangian:
+            size = lagrangian.size
+            longest = max([size, *(piece.rows(size) for piece in lagrangian.general)])
+            self.smallness = min(LEAST + (longest / ORDINARY) ** 2, 1.0)
+            self.slowness = max(pass_cost(lagrangian) / SLOW_PASS, 1.0)
 
     def allow(self, seconds: float) -> None:
         """From now on so many seconds of work."""

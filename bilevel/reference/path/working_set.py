@@ -91,7 +91,7 @@ class WorkingSet(Solver):
             for level in (whole.inner, whole.outer)
         )
         inner.floor = whole.inner.floor
-        part = Lagrangian(inner, outer, start)
+        part = Lagrangian(inner, outer, lambda: start)
         solvers, clock, told = solvers_for(part), Clock(part), -4 * self.pass_cost
         # A subproblem starts near its solution, which suits a method that factors nothing.
         leader = self._winner or (PrimalDual if PrimalDual.applies(part) else ProximalGradient)

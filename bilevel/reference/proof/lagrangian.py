@@ -5,6 +5,8 @@ of φ + λη, so simple that its least value on the domain has a formula.
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,24 +37,27 @@ class Point(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, inner: Level, outer: Level, start: Vector) -> None:
-        self.inner, self.outer, self.start = inner, outer, start
+    def __init__(self, inner: Level, outer: Level, start: Callable[[], Vector]) -> None:
+        """The start is asked for on first use, since it may take a solver."""
+        self.inner, self.outer, self._start = inner, outer, start
         self.domain: Domain = inner.domain
-        self.size, self.outline = len(start), self.domain.outline(len(start))
-        self._reach = self.domain.reach(self.size)
+        self.size, self.outline = inner.size, self.domain.outline(inner.size)
         self.general = [*outer.general, *inner.general]
         self.opaque = any(piece.atom.opaque for piece in self.general)
 
     @classmethod
     def of(cls, problem: Problem) -> "Lagrangian":
         require_problem(problem)
-        domain, start = problem.domain, problem.start
-        inner, outer = (Level.of(f, domain, start) for f in (problem.inner, problem.outer))
-        return cls(inner, outer, start)
+        inner, outer = (Level.of(f, problem) for f in (problem.inner, problem.outer))
+        return cls(inner, outer, lambda: problem.start)
+
+    @cached_property
+    def start(self) -> Vector:
+        return self._start()
 
     def alone(self, level: Level) -> "Lagrangian":
         """The problem of minimising one level, which takes the place of η."""
-        return Lagrangian(level, Level([], self.domain, self.size), self.start)
+        return Lagrangian(level, Level([], self.domain, self.size), self._start)
 
     def weights(self, multiplier: float) -> list[float]:
         """Of the general pieces."""
@@ -63,8 +68,8 @@ class Lagrangian:
         return self.outer.net.plus(multiplier, self.inner.net)
 
     def point(self, x: Vector) -> Point:
-        x = self.domain.feasible(x)
         try:
+            x = self.domain.feasible(x)
             return Point(x, self.inner.upper(x), self.outer.upper(x))
         except InputError:
             raise
@@ -89,12 +94,13 @@ class Lagrangian:
     def lower(self, multiplier: float, minorant: Minorant, x: Vector, value: float) -> float:
         """A bound on the least φ + λη, which is known to be at most `value`."""
         radius = math.inf if minorant.l2 else self._radius(multiplier, value)
-        lower = self.domain.least(minorant, x, radius)
+        minorant, domain = self.domain.relaxed(minorant, x)
+        lower, outline = domain.least(minorant, x, radius), domain.outline(self.size)
         allowance = REMOTE * float(minorant.error @ np.abs(x))
-        remote = not norm(minorant.error) * self._reach <= allowance
-        if self.outline is None or not (remote and minorant.sharp):
+        remote = not norm(minorant.error) * domain.reach(self.size) <= allowance
+        if outline is None or not (remote and minorant.sharp):
             return lower
-        assumed = _least_at_numerical_rank(minorant.linearised(x), self.outline, x)
+        assumed = _least_at_numerical_rank(minorant.linearised(x), outline, x)
         return lower if lower >= assumed - allowance or self._drowns(minorant, x) else assumed
 
     def _drowns(self, minorant: Minorant, x: Vector) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from bilevel.model.domains import Domain
 from bilevel.model.duality import Minorant, Net, Piece
 from bilevel.model.functions import Objective
+from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector, norm
 
 Duals = Sequence[Vector | None]  # One for each general piece. None stands for that of x.
@@ -40,10 +41,11 @@ class Level:
         self._resolution: tuple[Vector | None, float] = None, 0.0
 
     @classmethod
-    def of(cls, function: Objective, domain: Domain, start: Vector) -> "Level":
+    def of(cls, function: Objective, problem: Problem) -> "Level":
         """With the precision of any user's code measured near the start."""
-        pieces, size = function.pieces(), len(start)
+        pieces, domain, size = function.pieces(), problem.domain, problem.dimension
         if any(piece.atom.opaque for piece in pieces):
+            start = problem.start
             steps = np.random.default_rng(0).standard_normal((3, size)) / math.sqrt(size)
             nearby = [start, *(domain.nearest(start + (norm(start) or 1.0) * d) for d in steps)]
             with suppress(ArithmeticError, ValueError):  # It may be undefined there.

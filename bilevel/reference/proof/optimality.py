@@ -11,7 +11,7 @@ Each row and each variable is judged against the size of its own terms, so units
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -61,18 +61,23 @@ class Program(NamedTuple):
     def under(self, constraints: list[Term]) -> "Program":
         return Program([*self.terms, *constraints], self.slope)
 
+    def plus(self, weight: float, other: "Program") -> "Program":
+        weighted = [replace(term, weight=weight * term.weight) for term in other.terms]
+        return Program([*self.terms, *weighted], self.slope + weight * other.slope)
 
-def violation(program: Program, x: Vector, duals: Sequence[Vector]) -> str:
+
+def violation(
+    program: Program, x: Vector, duals: Sequence[Vector], residual: float = RESIDUAL
+) -> str:
     """The condition that fails, or nothing if x is a minimiser."""
     pairs, forces = (
         list(zip(program.terms, duals, strict=True)),
         _forces(program, x, duals, ROUNDING),
     )
-    balance = sum((term.weight * u @ term.A for term, u in pairs), program.slope)
-    if not (np.abs(balance) <= RESIDUAL * forces).all():
+    if not (np.abs(_balance(program, duals)) <= residual * forces).all():
         return "the slopes do not balance"
     for term, u in pairs:
-        errors = RESIDUAL * term.magnitude(x), TIE * _unit(term, forces)
+        errors = residual * term.magnitude(x), TIE * _unit(term, forces)
         if (kinks := term.atom.kinks) and (kinks.high - kinks.low < FAINT * errors[1]).any():
             return "a term is so small beside the others that rounding hides it"
         if not term.atom.is_subgradient(term.image(x), u, *errors):
@@ -80,14 +85,35 @@ def violation(program: Program, x: Vector, duals: Sequence[Vector]) -> str:
     return ""
 
 
-def faces(program: Program, x: Vector, duals: Sequence[Vector]) -> list[Term]:
-    """Constraints that every minimiser meets. Only a near tie lets other points meet them too."""
+def doubt(program: Program, x: Vector, duals: Sequence[Vector]) -> float:
+    """To first order, what the residuals and their rounding can do to the least value."""
+    errors = np.abs(_balance(program, duals)) + RESIDUAL * _forces(program, x, duals, 0.0)
+    total = float(errors @ np.abs(x))
+    for term, u in zip(program.terms, duals, strict=True):
+        if term.atom.limits is not None:
+            slack = np.abs(term.image(x) - np.array(term.atom.limits)).min(axis=0)
+            total += float(np.abs(u[u != 0]) @ slack[u != 0])
+    return total
+
+
+def faces(
+    program: Program, x: Vector, duals: Sequence[Vector], margin: float = CLEAR
+) -> list[Term]:
+    """Constraints that every minimiser meets. Only a near tie lets other points meet them too.
+
+    With the margin TIE, a near tie is decided as the data is stored.
+    """
     forces, constraints = _forces(program, x, duals, CLEAR_OF_ROUNDING), []
     for term, u in zip(program.terms, duals, strict=True):
-        atom, M, offset = term.atom.face(term.image(x), u, CLEAR * _unit(term, forces))
+        atom, M, offset = term.atom.face(term.image(x), u, margin * _unit(term, forces))
         A, b = (term.A, term.b) if M is None else (M @ term.A, M @ term.b)
         constraints.append(Term(atom, A, b + offset))
     return constraints
+
+
+def _balance(program: Program, duals: Sequence[Vector]) -> Vector:
+    pairs = zip(program.terms, duals, strict=True)
+    return sum((term.weight * u @ term.A for term, u in pairs), program.slope)
 
 
 def _forces(program: Program, x: Vector, duals: Sequence[Vector], share: float) -> Vector:

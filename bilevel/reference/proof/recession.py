@@ -7,13 +7,14 @@ These are linear conditions. For a logistic fit they say that some of the cases 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
+from bilevel.model.domains.base import NO_BOUND
 from bilevel.model.duality import Piece
-from bilevel.model.operators import Operator
+from bilevel.model.operators import Operator, Sparse
 from bilevel.reference.proof.lagrangian import Lagrangian
 from bilevel.support.arrays import Vector
 
-NO_BOUND = 1e20  # People write a bound as large as this for none.
 STORED = 4e7  # Entries.
 TIE = 1e-12  # A change of a row by under this share of its terms is rounding.
 FALL = 30  # A row that falls changes by so many times more than a tie.
@@ -30,12 +31,10 @@ class Cone(NamedTuple):
 
 def cones(lagrangian: Lagrangian) -> list[Cone]:
     """Those of the domain and of the inner pieces. None if η is known to have a minimiser."""
-    outline, pieces = lagrangian.outline, lagrangian.inner.pieces
-    if outline is None or outline.size < NO_BOUND or all(p.atom.attained for p in pieces):
+    pieces = lagrangian.inner.pieces
+    if all(piece.atom.attained for piece in pieces) or not (own := _of_domain(lagrangian)):
         return []
-    lower = np.where(outline.lower > -NO_BOUND, 0.0, -np.inf)
-    upper = np.where(outline.upper < NO_BOUND, 0.0, np.inf)
-    return [Cone(None, lower, upper), *(_cone(piece, lagrangian.size) for piece in pieces)]
+    return [own, *(_cone(piece, lagrangian.size) for piece in pieces)]
 
 
 def falls_for_ever(cones: list[Cone], direction: Vector) -> bool:
@@ -47,6 +46,17 @@ def falls_for_ever(cones: list[Cone], direction: Vector) -> bool:
             return False
         falls |= strict and bool((np.abs(change) > FALL * tie).any())
     return falls
+
+
+def _of_domain(lagrangian: Lagrangian) -> Cone | None:
+    outline, size = lagrangian.outline, lagrangian.size
+    if constraints := lagrangian.domain.constraints(size):
+        A, lower, upper = constraints.recession_cone()
+        return Cone(Sparse(sparse.vstack([A, sparse.eye_array(size)])), lower, upper)
+    if outline is None or outline.size < NO_BOUND:
+        return None
+    lower = np.where(outline.lower > -NO_BOUND, 0.0, -np.inf)
+    return Cone(None, lower, np.where(outline.upper < NO_BOUND, 0.0, np.inf))
 
 
 def _terms(A: Operator, direction: Vector) -> Vector | float:

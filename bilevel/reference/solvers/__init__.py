@@ -1,6 +1,7 @@
 """Sources of guesses. A poor guess makes a bracket wide, and never false."""
 
 import math
+from contextlib import suppress
 
 from bilevel.reference.proof.lagrangian import Lagrangian
 from bilevel.reference.solvers.base import Guess, Solver, pass_cost
@@ -8,6 +9,7 @@ from bilevel.reference.solvers.coordinate import CoordinateAscent
 from bilevel.reference.solvers.gradient import ProximalGradient
 from bilevel.reference.solvers.interior import InteriorPoint
 from bilevel.reference.solvers.least_squares import Factorisation
+from bilevel.reference.solvers.polyhedral import Polyhedral
 from bilevel.reference.solvers.primal_dual import PrimalDual
 from bilevel.reference.solvers.subspace import Subspace
 
@@ -18,5 +20,8 @@ KINDS = [Subspace, Factorisation, CoordinateAscent, ProximalGradient, PrimalDual
 
 def solvers_for(lagrangian: Lagrangian) -> list[Solver]:
     """Those that apply, and fit in memory."""
+    if Polyhedral.applies(lagrangian):  # Each step of the others would cost as much as all of it.
+        with suppress(ArithmeticError):  # A quadratic form may have no root to write out.
+            return [Polyhedral(lagrangian)]
     solvers = [kind(lagrangian) for kind in KINDS if kind.applies(lagrangian)]
     return [solver for solver in solvers if solver.expected_seconds < math.inf]

@@ -6,7 +6,7 @@ import pytest
 import bilevel as B
 from benchmarks.planted import KINDS, planted
 from bilevel.model.duality import Interval, Signs
-from bilevel.reference.exact import two_levels
+from bilevel.reference.exact import statement, two_levels
 
 LINE = B.LeastSquares([[1, 1, 0]], [2])
 
@@ -96,7 +96,8 @@ def test_a_wrong_point_gets_through_only_if_the_check_is_wrong_too(monkeypatch):
     right = two_levels.minimiser
     monkeypatch.setattr(two_levels, "minimiser", spoilt)
     assert list(falsely_exact(KINDS)) == []
-    monkeypatch.setattr(two_levels, "violation", lambda *_: "")
+    for module in statement, two_levels:
+        monkeypatch.setattr(module, "violation", lambda *_: "")
     assert list(falsely_exact(KINDS)) == list(KINDS)
 
 

@@ -1,0 +1,26 @@
+"""Linear and quadratic programs, by the field's solvers: HiGHS and PIQP.
+
+Their answers are proposals. Whatever is claimed of one is checked elsewhere, on the user's data.
+"""
+
+from bilevel.programs.program import (
+    RESIDUAL,
+    Answer,
+    Constraints,
+    Infeasible,
+    QuadraticProgram,
+    Unbounded,
+    Unsolved,
+)
+from bilevel.programs.solving import solve
+
+__all__ = [
+    "RESIDUAL",
+    "Answer",
+    "Constraints",
+    "Infeasible",
+    "QuadraticProgram",
+    "Unbounded",
+    "Unsolved",
+    "solve",
+]
