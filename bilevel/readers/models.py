@@ -51,6 +51,8 @@ def read_model(path: str | PathLike[str]) -> LinearModel:
         )
         _write(copy, survey.checked(plain) if kind == "mps" else plain)
         model = _parsed(copy, kind.upper())
+        if kind == "mps":
+            survey.confirm(model.lp_.col_names_)
         return _checked(model, survey.sense or float(model.lp_.sense_.value))
 
 

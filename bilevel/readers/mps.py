@@ -1,14 +1,16 @@
 """What HiGHS gets wrong of an MPS file, or reports without its cause."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from bilevel.readers.faults import Fault, shown
 from bilevel.readers.text import Line
 
-SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-SECTIONS |= {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS"}
-SENSE = re.compile(r"(?:\* ?SENSE:|\s*OBJSENSE\s|(?P<alone>\s*))\s*(?P<word>MAX|MIN)\w*\s*", re.I)
+SECTIONS = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "SOS", "ENDATA"}
+# These may have more on their line.
+OPENINGS = {"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
+PULP_SENSE = re.compile(r"\* ?SENSE:\s*(\w+)", re.IGNORECASE)
+SENSES = {"MAX": -1.0, "MIN": 1.0}
 # Where the names stand in the fixed format, in which they may have spaces.
 FIRST, SECOND, THIRD = slice(4, 12), slice(14, 22), slice(39, 47)
 
@@ -23,37 +25,70 @@ class Survey:
     def __init__(self) -> None:
         self.sense = 0.0
         self._rows: set[str] = set()
-        self._columns: set[str] = set()
+        self._columns: set[str] = set()  # As either format would read them.
+        self._first_words: dict[str, int] = {}  # Of the columns' lines, each with its first line.
+        self._objective = self._named_objective = ""
 
     def checked(self, lines: Iterable[Line]) -> Iterator[Line]:
         section = ""
         for number, text in lines:
             words = text.split()
-            stated = not self._rows and SENSE.fullmatch(text)
-            if stated and (stated["alone"] is None or section == "OBJSENSE"):
-                self.sense = -1.0 if stated["word"].upper() == "MAX" else 1.0
-            elif words[0].upper() in SECTIONS and (len(words) == 1 or not self._is_data(words)):
-                section = words[0].upper()
-            elif not text.startswith("*"):
+            if text.startswith("*"):
+                if (stated := PULP_SENSE.match(text)) and not self._rows:
+                    self._set_sense(stated[1], number)
+                continue
+            opening = words[0].upper() in OPENINGS and (len(words) < 3 or section != "COLUMNS")
+            if (
+                opening and not self._is_set_name(section, text)
+            ) or text.strip().upper() in SECTIONS:
+                section, words = words[0].upper(), words[1:]
+            else:
                 self._check(section, text, words, number)
-            if not (stated or section == "OBJSENSE"):
+            if section == "OBJSENSE" and words:
+                self._set_sense(words[0], number)
+            elif section == "OBJNAME" and words:
+                self._named_objective = " ".join(words)
+            if section not in ("OBJSENSE", "OBJNAME"):
                 yield number, text
             if section == "ENDATA":
                 return
         if section:
             raise Fault("it is cut short: there is no line ENDATA. Save or download it again.")
 
-    def _is_data(self, words: list[str]) -> bool:
-        """A set of right-hand sides is often named RHS, and so on."""
-        return bool(self._rows) and not words[0].upper().endswith(("SECTION", "MATRIX"))
+    def confirm(self, names: Sequence[str]) -> None:
+        """That HiGHS has read this objective, and these columns, as the file means them."""
+        if self._named_objective not in ("", self._objective):
+            cause = (
+                f"OBJNAME is {shown(self._named_objective)}, but only the first N row can be read"
+            )
+            raise Fault(f"{cause} as the objective. Move that row to the top.")
+        read = {name.partition(" ")[0] for name in names}
+        for name, line in self._first_words.items():
+            if name not in read:
+                raise Fault(f"HiGHS takes the column {shown(name)} for a keyword. Rename it.", line)
+        for name in names:
+            if name not in self._columns:
+                raise Fault(f"the column {shown(name)} is used, but not defined. Correct the name.")
+
+    @staticmethod
+    def _is_set_name(section: str, text: str) -> bool:
+        """A set of right-hand sides may be named like a section."""
+        return section in ("RHS", "RANGES") and len(text.split()) > 2 and text[0].isspace()
+
+    def _set_sense(self, word: str, number: int) -> None:
+        if word[:3].upper() not in SENSES:
+            raise Fault(f"the objective's sense must be MIN or MAX, but is {shown(word)}.", number)
+        self.sense = SENSES[word[:3].upper()]
 
     def _check(self, section: str, text: str, words: list[str], number: int) -> None:
         if section == "ROWS":
-            self._rows |= {text.split(maxsplit=1)[-1].strip(), text[FIRST].strip()}
+            name = text.split(maxsplit=1)[-1].strip()
+            self._rows |= {name, text[FIRST].strip()}
+            self._objective = self._objective or (name if words[0] == "N" else "")
         elif section in ("COLUMNS", "RHS", "RANGES") and "'MARKER'" not in words:
             if section == "COLUMNS":
-                self._columns.add(words[0])
-                self._columns.add(text[FIRST].strip())
+                self._columns |= {words[0], text[FIRST].strip()}
+                self._first_words.setdefault(words[0], number)
             free = words[len(words) % 2 :: 2]  # The set's name may be left out.
             if len(words) > 1 and not self._rows.issuperset(free):
                 fixed = [name for field in (SECOND, THIRD) if (name := text[field].strip())]

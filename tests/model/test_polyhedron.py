@@ -67,6 +67,7 @@ def test_a_violation_is_relative_to_its_rows_terms():
         (([[1, 2]], 1, 0), "empty: row 0 has the lower limit 1"),
         (([[1, 2]], 0, 1, (0, [1, -1])), r"empty: x\[1\]"),
         (([[1, 2, 3]], 0, 1, [(0, 1)] * 3), "one pair"),
+        (([[1, 2]], 0, 1, [(0, 5), (1, 7)]), "one pair"),
         (([[1, 2]], 0, 1, ([0, 0, 0], 1)), r"A has 2 columns, but bounds\[0\] has 3"),
     ],
 )

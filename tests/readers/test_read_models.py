@@ -67,8 +67,9 @@ def test_however_it_is_saved(tmp_path, kind, ending, saved):
     "sense", ["OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE", "OBJSENSE\nMAX", "*SENSE:Maximize"]
 )
 def test_each_way_to_say_maximise(tmp_path, sense):
-    solution = solved(tmp_path / "a.mps", MPS.replace("ROWS", f"{sense}\nROWS"))
-    assert (solution.x.tolist(), solution.inner) == ([0, 0, 100], -5000)
+    for section in ["ROWS"] if "*" in sense else ["ROWS", "BOUNDS", "ENDATA"]:
+        solution = solved(tmp_path / "a.mps", MPS.replace(section, f"{sense}\n{section}"))
+        assert (solution.x.tolist(), solution.inner) == ([0, 0, 100], -5000)
 
 
 def test_names_with_spaces_in_the_fixed_format(tmp_path):
@@ -99,6 +100,9 @@ def test_a_quadratic_objective_and_a_tiny_entry_are_kept(tmp_path):
         ("mps", " UP BND", " UI BND", "integer .* 'NORTH'"),
         ("mps", "COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n", "integer .* 'NORTH', 'SOUTH'"),
         ("mps", "PEAK      COST ", "PEAK      DEMAND", "would be lost.*duplicate"),
+        ("mps", "SOUTH", "name ", "line 7: .* 'name' for a keyword"),
+        ("mps", "ROWS", "OBJNAME\n OTHER\nROWS", "OBJNAME is 'OTHER'"),
+        ("mps", "ENDATA", "QUADOBJ\n PEEK PEEK 2\nENDATA", "'PEEK' is used, but not defined"),
         ("mps", "50.0", "50,5", "50,5"),
         ("mps", "50.0", "1e30", "cost of 'PEAK'"),
         ("mps", " 40.0", "-40.0", "'NORTH' has the lower limit 0"),

@@ -1,7 +1,7 @@
 """Linear constraints."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from functools import cached_property
 from typing import Any
 
@@ -196,13 +196,14 @@ def _matrix(A: Any) -> Any:
 def _pair(bounds: Any) -> tuple[Any, Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's Bounds.
         return bounds.lb, bounds.ub
-    try:
-        low, high = bounds
-    except (TypeError, ValueError):
+    # With two variables, linprog's list of a pair for each would pass for two vectors.
+    each_its_own = isinstance(bounds, list) and all(isinstance(pair, tuple) for pair in bounds)
+    if each_its_own or not isinstance(bounds, Sized) or len(bounds) != 2:
         raise InputError(
-            "bounds must be one pair (lower, upper), each a number or a vector, such as (0, None)"
-        ) from None
-    return low, high
+            "bounds must be one pair (lower, upper), each a number or a vector, such as (0, None). "
+            "From a pair for each variable, make it by tuple(zip(*pairs))"
+        )
+    return tuple(bounds)  # type: ignore[arg-type, return-value]
 
 
 def _limits(name: str, given: Any, side: int, count: int, of: str) -> Vector:

@@ -19,7 +19,7 @@ from bilevel.reference.exact.active_set import SENSITIVE
 from bilevel.reference.exact.level import Minimiser, minimiser
 from bilevel.reference.exact.statement import NEAR_TIE, NotExact, check
 from bilevel.reference.path.clock import Clock
-from bilevel.reference.proof.optimality import CLEAR, Program, Term, faces, violation
+from bilevel.reference.proof.optimality import CLEAR, Program, Term, faces, hidden_costs, violation
 from bilevel.reference.solvers.polyhedral import proposal
 from bilevel.support.arrays import EPSILON, Vector, norm
 
@@ -70,8 +70,10 @@ def one_by_one(
 def check_all(solved: Sequence[Solved]) -> None:
     """A row whose tie was unclear is free to move, and this fails if a later level has moved it."""
     x = solved[-1].least.x
-    if any(violation(level.program, x, level.least.duals, RESIDUAL) for level in solved[:-1]):
-        raise NotExact(NEAR_TIE)
+    for program, (own, duals, _) in solved[:-1]:
+        moved = np.abs(x - own) > SENSITIVE * (np.abs(x) + np.abs(own))
+        if violation(program, x, duals, RESIDUAL) or hidden_costs(program, x, duals)[moved].any():
+            raise NotExact(NEAR_TIE)
 
 
 def least(program: Program, before: Vector | None, clock: Clock) -> Minimiser:

@@ -29,6 +29,10 @@ FAINT = 10  # A dual point's limits must be so many ties apart, or nothing can b
 # A smooth term's slope inherits the rounding of Ax − b. So it counts as at least these shares of
 # |A||x| + |b|, which come to a few roundings in a tie, and to thousands in a clear decision.
 ROUNDING, CLEAR_OF_ROUNDING = 0.05, 1e-4
+# Beside a large penalty the multipliers are large, and cancel. So for a variable with a cost of its
+# own, what exceeds OWN_COST times that counts only with the last share in a clear decision. A cost
+# under the share HIDDEN of them is known to so few digits that no tie can be told.
+OWN_COST, HIDDEN = 100, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +108,9 @@ def faces(
     With the margin TIE, a near tie is decided as the data is stored.
     """
     forces, constraints = _forces(program, x, duals, CLEAR_OF_ROUNDING), []
+    if margin > TIE and (costs := np.abs(program.slope)).any():
+        discounted = _forces(program, x, duals, CLEAR_OF_ROUNDING, CLEAR_OF_ROUNDING)
+        forces = np.where(costs > 0, np.minimum(forces, discounted + OWN_COST * costs), forces)
     for term, u in zip(program.terms, duals, strict=True):
         atom, M, offset = term.atom.face(term.image(x), u, margin * _unit(term, forces))
         A, b = (term.A, term.b) if M is None else (M @ term.A, M @ term.b)
@@ -111,12 +118,24 @@ def faces(
     return constraints
 
 
+def hidden_costs(program: Program, x: Vector, duals: Sequence[Vector]) -> np.ndarray:
+    """The variables whose cost is lost in the rounding of the other terms."""
+    costs = np.abs(program.slope)
+    return np.asarray((costs > 0) & (costs < HIDDEN * _forces(program, x, duals, 0.0)))
+
+
 def _balance(program: Program, duals: Sequence[Vector]) -> Vector:
     pairs = zip(program.terms, duals, strict=True)
     return sum((term.weight * u @ term.A for term, u in pairs), program.slope)
 
 
-def _forces(program: Program, x: Vector, duals: Sequence[Vector], share: float) -> Vector:
+def _forces(
+    program: Program,
+    x: Vector,
+    duals: Sequence[Vector],
+    share: float,
+    of_multipliers: float = 1.0,
+) -> Vector:
     """The size of the terms of each variable's equation."""
     total = np.abs(program.slope)
     for term, u in zip(program.terms, duals, strict=True):
@@ -125,7 +144,8 @@ def _forces(program: Program, x: Vector, duals: Sequence[Vector], share: float) 
             size = np.tile(size.reshape(2, -1).sum(axis=0), 2)
         if term.atom.differentiable:
             size = size + share * term.atom.smoothness * term.magnitude(x) * (u != 0)
-        total = total + term.weight * size @ term.sizes
+        counted = 1.0 if term.atom.limits is None else of_multipliers
+        total = total + counted * (term.weight * size @ term.sizes)
     return total
 
 

@@ -135,6 +135,15 @@ def test_a_near_tie_is_never_falsely_exact(difference):
     assert solution.exact or difference < 1e-7
 
 
+@pytest.mark.parametrize("penalty", [1e3, 1e6, 1e8, 1e9, 1e11, 1e14])
+@pytest.mark.parametrize("dearer", [2, 1.001, 1.00001])
+def test_a_penalty_in_use_makes_no_tie(dearer, penalty):
+    domain = Polyhedron([[1, 1, 1], [1, 1, 0]], [3, None], [3, 1], (0, None))
+    solution = B.minimize(Problem(Linear([1, dearer, penalty]), SquaredNorm(), domain))
+    assert not solution.exact or solution.x == pytest.approx([1, 0, 2])
+    assert solution.exact or (dearer - 1) / penalty < 5e-12
+
+
 def test_costs_that_differ_by_rounding_are_a_tie():
     solution = B.minimize(dispatch([0.1 + 0.2, 0.3, 1]))
     assert solution.exact
