@@ -24,7 +24,7 @@ from bilevel import (
 @method(
     label="a-IRG",
     rates="k^(-1/4) inner and outer",
-    needs=[bounded_domain],
+    theory=[bounded_domain],
     tune={
         "scale": log_grid(1e-1, 1e3),
         "weight": log_grid(1e-3, 1e0, unit=lambda p: min(natural_weight(p), 1)),

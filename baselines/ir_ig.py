@@ -27,7 +27,7 @@ from bilevel import (
 @method(
     label="IR-IG",
     rates="k^(-0.4) inner",
-    needs=[bounded_domain, strongly_convex_outer],
+    theory=[bounded_domain, strongly_convex_outer],
     tune={
         "scale": log_grid(1e-1, 1e4),
         "weight": log_grid(1e-3, 1e0, unit=lambda p: min(natural_weight(p), 1)),
@@ -48,7 +48,9 @@ def ir_ig(
     """
     outer, x = problem.outer, problem.start
     parts = problem.inner.blocks(blocks or (50 if problem.inner.terms > 10_000 else 1))
-    limit = 2 * len(parts) / (weight * outer.strong_convexity)
+    limit = (
+        2 * len(parts) / (weight * outer.strong_convexity) if outer.strong_convexity else math.inf
+    )
     first_step = min(scale * natural_step(problem, weight), limit)
     decay = (1 + epsilon) / 2
     for k in count(1):
@@ -59,4 +61,4 @@ def ir_ig(
             slope = part.gradient(x)
             x = daxpy(outer.gradient(x), x, a=-step * share)
             x = problem.domain.project(daxpy(slope, x, a=-step))
-        yield Step(x, weight=math.sqrt(first_step * (k + 1) ** -decay))
+        yield Step(x, math.sqrt(first_step * (k + 1) ** -decay), {"updates_per_pass": len(parts)})

@@ -1,4 +1,4 @@
-"""`snakemake all` beside that of the first release: its time, and whether the numbers agree."""
+"""`snakemake all` beside that of the last release: its time, and whether the numbers agree."""
 
 import os
 import shutil
@@ -13,21 +13,20 @@ import numpy as np
 from benchmarks.timing import Row
 from bilevel import load_run
 
-RELEASE, TARGET = "e74b222", 0.6
+RELEASE, TARGET = "5edb216", 1.15
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "results" / "bench"
 COMPARED = ["inner", "outer"]
 
 
 def against_the_release() -> Iterator[Row]:
-    """Both start from nothing, on all cores, in this environment and with today's tuned values."""
+    """Both start from nothing, on all cores, in this environment."""
     shutil.rmtree(FOLDER, ignore_errors=True)
     then, now = FOLDER / RELEASE, FOLDER / "now"
     for folder in then, now:
         folder.mkdir(parents=True)
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     subprocess.run(["tar", "-x"], input=archive, cwd=then, check=True)
-    shutil.copy(ROOT / "config" / "tuned.yaml", then / "config")
     ours, theirs = _seconds(ROOT, now), _seconds(then, then)
     detail = f"{ours / theirs:.2f} ({ours:.0f} against {theirs:.0f} s)"
     yield Row(f"snakemake all against {RELEASE}", detail, f"{TARGET}", ours / theirs <= TARGET)

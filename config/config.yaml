@@ -38,6 +38,11 @@ noise:
   levels: [0.1, 0.01, 0.001]
   seeds: [0, 1, 2]
 
+# Our own experiment, in which the solution is known. Size, horizon and parameters are as above.
+both_levels:
+  problems: [foxgood-cut, baart-cut, phillips-cut]
+  control: inner_only # It is left out if there is no such method.
+
 text:
   problems: [imdb-hinge, imdb-logistic]
   file: null # A LIBSVM file to use in place of the IMDB reviews.
@@ -46,6 +51,8 @@ text:
   seed: 0
   iterations: 2000
   parameters: {}
+  variants: # For this experiment alone.
+    ir_ig_whole: {method: ir_ig, label: IR-IG, parameters: {blocks: 1}}
   tuned: config/tuned.yaml # `snakemake tune` writes it.
   untuned: [algorithm1, algorithm2] # Shown with the theorems' steps as well.
   fixed: # Left out of tuning, so that what is tuned are scales on the theorems' steps.
@@ -57,7 +64,10 @@ text:
 rates:
   problem: well-scaled
   horizons: [100, 300, 1000, 3000, 10000, 30000, 100000, 300000]
-  fit_from: 10000
+  fit_from: 10000 # The least horizon that counts for a verdict.
+  further: [well-scaled-origin, well-scaled-huber] # The first has positive outer gaps.
+  longest_further: 100000 # The greatest horizon for those, and for the broken methods.
+  broken: true # Whether to run each algorithm with a fault too, on `problem` and on that first.
 
 bounds:
   horizons: [100, 300, 1000, 3000, 10000]

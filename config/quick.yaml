@@ -12,7 +12,11 @@ noise:
   levels: [0.01]
   seeds: [0, 1]
 
+both_levels:
+  problems: [phillips-cut]
+
 text:
+  parameters: {ir_ig: {blocks: 50}}
   n: 200
   iterations: 50
   tuned: results/quick/tuned.yaml
@@ -21,6 +25,7 @@ text:
 rates:
   horizons: [100, 1000, 10000]
   fit_from: 1000
+  further: [well-scaled-origin]
 
 bounds:
   horizons: [30, 100, 300]

@@ -15,7 +15,7 @@ properties:
   results: {type: string, pattern: "^[^{}]+$"}
   patience: {type: number, exclusiveMinimum: 0}
   leave_out: {$ref: "#/$defs/names"}
-  variants:
+  variants: &variants
     type: object
     additionalProperties:
       type: object
@@ -42,6 +42,12 @@ properties:
       problems: {$ref: "#/$defs/problems"}
       levels: {type: array, items: {type: number, minimum: 0}, uniqueItems: true, minItems: 1}
       seeds: {$ref: "#/$defs/seeds"}
+  both_levels:
+    type: object
+    additionalProperties: false
+    properties:
+      problems: {$ref: "#/$defs/names"}
+      control: {type: string}
   text:
     type: object
     additionalProperties: false
@@ -53,6 +59,7 @@ properties:
       seed: {$ref: "#/$defs/seed"}
       iterations: {$ref: "#/$defs/count"}
       parameters: {$ref: "#/$defs/parameters"}
+      variants: *variants
       tuned: {type: string}
       fixed: {type: object, additionalProperties: {$ref: "#/$defs/names"}}
       untuned: {$ref: "#/$defs/names"}
@@ -65,6 +72,9 @@ properties:
       problem: {type: string}
       horizons: {$ref: "#/$defs/horizons"}
       fit_from: {$ref: "#/$defs/count"}
+      further: {$ref: "#/$defs/names"}
+      longest_further: {$ref: "#/$defs/count"}
+      broken: {type: boolean}
   league: &league
     type: object
     additionalProperties: false

@@ -21,6 +21,37 @@ well-scaled:
   n: 20
   domain: "ball:1.25"
   start: random
+well-scaled-origin:
+  description: The solution 0 also minimises the outer function, so no outer gap is negative
+  generator: rank_deficient
+  n: 20
+  options: {length: 0}
+  outer: l1
+  domain: "ball:1.25"
+  start: random
+well-scaled-huber:
+  description: Inconsistent equations under Huber's loss, least elastic net
+  generator: rank_deficient
+  n: 12
+  options: {rows: 30, rank: 4, length: 0.5}
+  noise: 0.05
+  inner: "huber:0.1"
+  outer: "elastic_net:0.2,1"
+  domain: "box:-0.5,0.5"
+  start: random
+
+# Three of Hansen's problems at a low rank and without noise, so that the outer function decides the
+# answer. At n = 1000 each start is as long as the solution.
+foxgood-cut: &cut
+  description: Without noise and small singular values, from a random start
+  generator: foxgood
+  cut: 0.05
+  noise: 0
+  outer: sobolev
+  domain: "ball:20"
+  start: "random:18.2"
+baart-cut: {<<: *cut, generator: baart, start: "random:1.18"}
+phillips-cut: {<<: *cut, generator: phillips, start: "random:3"}
 
 # The rest of Hansen's set. At n = 1000 each radius is somewhat above the norm of the true signal,
 # and each noise is about 1% of the root mean square of b. Both of these sizes change with n.

@@ -12,6 +12,7 @@ from bilevel.exhibits import style
 from paper_figures.material import Material
 from paper_figures.theorems import CASES
 
+TITLE = "The bounds on regret and violation"
 SETUPS = {"euclidean": "Euclidean", "entropy": "entropy"}
 
 

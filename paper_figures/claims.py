@@ -1,8 +1,9 @@
 """The paper's checkable claims, each with a verdict computed from the runs.
 
-A rate holds if the fitted slope is at most 0.05 above the claimed one. A run has stalled if,
-over its second half, its inner gap falls more slowly than t^(-1/4). A claim that holds here
-is supported on these instances, and not thereby proved.
+A rate T^(-p) holds if the gap times T^p stays bounded. That is taken to mean that its growth, as a
+power of T, is at most p/3. The controls are broken on purpose, so that they have half the rate or
+less, and they should fail. A run has stalled if, over its second half, its inner gap falls more
+slowly than t^(-1/4). A claim that holds here is supported on these instances, and not proved.
 """
 
 import math
@@ -17,9 +18,10 @@ from paper_figures import slopes, table8
 from paper_figures.material import Material
 from paper_figures.theorems import CASES
 
+TITLE = "The paper's claims"
 Claim = tuple[str, str, bool | None]  # What is claimed, what was measured, whether it holds.
 VERDICTS = {True: "holds", False: "fails", None: "undecided"}
-SLOPE_TOLERANCE = 0.05
+THEOREMS = {"1": "Theorem 7", "2": "Theorem 8"}
 STALLED = -0.25
 SAID_TO_STALL = ("baart-ball", "phillips-ball")
 
@@ -34,24 +36,27 @@ def tabulate(material: Material) -> Table:
 
 
 def rates(material: Material) -> Iterator[Claim]:
-    measured = slopes.measured(material)
-    for theorem, (name, root) in enumerate(slopes.CLAIMED.items(), 7):
-        for level in "inner", "outer":
-            claim = f"Theorem {theorem}: Algorithm {name[-1]}'s {level} gap is O(T^(-1/{root}))"
-            gaps = measured.get(name)
-            if gaps is None or math.isnan(slope := gaps.slope(values := getattr(gaps, level))):
-                yield claim, "no slope could be fitted", None
-                continue
-            T = gaps.horizons[gaps.fitted]
-            fit = f"slope {slope:.3f} for T from {T[0]:.0f} to {T[-1]:.0f}"
-            if (values[gaps.fitted] < 0).all():
-                yield (
-                    claim,
-                    f"negative throughout, so under any upper bound; its size has {fit}",
-                    True,
-                )
-            else:
-                yield claim, fit, slope <= -1 / root + SLOPE_TOLERANCE
+    def order(gaps: slopes.Gaps) -> tuple[bool, int, str]:
+        return gaps.broken, -gaps.root, gaps.level
+
+    for gaps in sorted(slopes.measured(material), key=order):
+        run, number = gaps.example, gaps.example.record["method"][-1]
+        source = f"Control, with {run.record['fault']}" if gaps.broken else THEOREMS[number]
+        claim = f"Algorithm {number}'s {gaps.level} gap is O(T^(-1/{gaps.root})) on {run.problem}"
+        yield f"{source}: {claim}", _growth(gaps), gaps.bounded
+
+
+def _growth(gaps: slopes.Gaps) -> str:
+    if gaps.bounded is None:
+        return "too few runs have a gap to tell"
+    T, products = gaps.judged
+    if gaps.growth == -math.inf:
+        return f"the gap is not positive at T = {T[-1]:.0f}, so it holds by its sign alone"
+    span = f"for T from {T[0]:.0f} to {T[-1]:.0f}"
+    return (
+        f"gap × T^(1/{gaps.root}) goes from {products[0]:.3g} to {products[-1]:.3g} {span}: growth "
+        f"{gaps.growth:z.2f}, where {gaps.allowed_growth:.2f} is allowed"
+    )
 
 
 def bounds(material: Material) -> Iterator[Claim]:

@@ -1,9 +1,16 @@
-"""Figure 1 against seconds, on one thread. The time spent measuring the curves is left out."""
+"""Figure 1 against seconds, on one thread.
+
+The matrices of foxgood and baart are stored in low-rank form, and that of phillips is applied by
+FFT, so a gradient costs far less than with a dense matrix. Preparing the data is off the clock for
+every method: the norm of A, and for MNG the factorisation of Q. So is measuring the curves.
+"""
 
 from matplotlib.figure import Figure
 
 from bilevel.exhibits import convergence
 from paper_figures.material import Material
+
+TITLE = "Figure 1 against time"
 
 
 def draw(material: Material) -> Figure:

@@ -2,6 +2,8 @@
 
 A pass over the data is one inner oracle call, the companion's included. Tuned values come
 from grids of one size for all methods. Untuned, Algorithms 1 and 2 take their theorems' steps.
+IR-IG updates x after each block of the data, so with 50 blocks it makes 50 updates a pass where the
+others make one or fewer. It is drawn with one block too. Splitting the data is off the clock.
 """
 
 from matplotlib.figure import Figure
@@ -10,6 +12,7 @@ from bilevel.exhibits import convergence, style
 from bilevel.exhibits.outcomes import by_problem
 from paper_figures.material import Material
 
+TITLE = "Figure 2: text classification"
 ACROSS = {"inner_calls": "Passes over the data", "seconds": "Seconds"}
 
 

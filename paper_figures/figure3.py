@@ -11,6 +11,8 @@ from bilevel.exhibits import convergence, style
 from bilevel.exhibits.outcomes import Outcome, by_problem
 from paper_figures.material import Material
 
+TITLE = "Figure 3: the Slater constant"
+
 
 def draw(material: Material) -> Figure:
     outcomes = [_labelled(each) for each in material.outcomes("slater")]

@@ -40,7 +40,15 @@ def outcome(
     label = record.get("label") or methods[record["method"]]["label"]
     if record.get("qualifier"):
         label += f" ({record['qualifier']})"
+    if updates := _updates_per_pass(record, run):
+        label += f", {updates} update{'s' * (updates > 1)} a pass"
     return Outcome(record, label, list(methods).index(record["method"]), run, reference)
+
+
+def _updates_per_pass(record: Mapping[str, Any], run: Run) -> int:
+    """Of an incremental method, where that is worth saying. It is 0 elsewhere."""
+    updates = int(max(run.columns.get("updates_per_pass", ()), default=0))
+    return updates if updates > 1 or record["name"] != record["method"] else 0
 
 
 def in_order(methods: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:

@@ -6,9 +6,11 @@ The table is made from the methods' own declarations.
 from bilevel.exhibits.table import Table
 from paper_figures.material import Material
 
+TITLE = "The methods"
 NOTES = [
-    "The assumptions are what a method needs in order to run, beyond convexity. The theorem "
-    "behind a rate may assume more.",
+    "The assumptions are what a method needs in order to run, beyond convexity. The last "
+    "column has what only its theory assumes: without that it runs, and is marked. The theorem "
+    "behind a rate may assume still more.",
     "The rates of the shipped baselines were compared with the abstracts of their papers, not the "
     "full texts. No source was found for a rate marked as unchecked.",
 ]
@@ -19,6 +21,7 @@ def tabulate(material: Material) -> Table:
     for name, about in material.methods.items():
         needs = "; ".join(about["needs"]) or "none"
         assumptions = f"failed: {about['fault']}" if about["fault"] else needs
-        rows.append(about | {"method": name, "assumptions": assumptions, "failed": about["fault"]})
-    columns = dict.fromkeys(("method", "label", "assumptions", "rates", "citation"), "")
+        cells = {"method": name, "assumptions": assumptions, "theory": "; ".join(about["theory"])}
+        rows.append(about | cells | {"failed": about["fault"]})
+    columns = dict.fromkeys(("method", "label", "assumptions", "rates", "citation", "theory"), "")
     return Table(columns, rows, NOTES)

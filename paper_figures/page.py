@@ -32,6 +32,9 @@ def render(
         {**_about(module), "table": import_module(f"paper_figures.{module}").tabulate(material)}
         for module in material.orders["tables"]
     ]
+    for table in tables:  # A figure of the same name has the plain anchor.
+        shared = any(figure["name"] == table["name"] for figure in figures)
+        table["anchor"] = f"{table['name']}-table" if shared else table["name"]
     return filled(
         Path(__file__).with_suffix(".html"),
         title=title,
@@ -52,8 +55,9 @@ def filled(template: Path, **values: Any) -> str:
 
 
 def _about(module: str) -> dict[str, str]:
-    caption = inspect.getdoc(import_module(f"paper_figures.{module}")) or ""
-    return {"name": module.rpartition(".")[2], "caption": caption}
+    exhibit, name = import_module(f"paper_figures.{module}"), module.rpartition(".")[2]
+    title = getattr(exhibit, "TITLE", name)
+    return {"name": name, "title": title, "caption": inspect.getdoc(exhibit) or ""}
 
 
 def _provenance(runs: Iterable[Mapping[str, Any]]) -> dict[str, str]:

@@ -1,47 +1,44 @@
-"""Both gaps against the horizon T on a small problem with a known solution, one run per point.
+"""Each gap times the theorem's power of the horizon T, with one run for each point.
 
-Grey lines are least-squares fits, with their slopes. The theorems bound the outer gap from
-above only; where it is negative, its size is drawn with a hollow marker.
+The theorems say that these products stay bounded, so a curve should level off or fall. They bound
+the outer gap from above only, and a negative one is not drawn. The dotted methods are broken on
+purpose, to show what a failure looks like. The problems are small, and ours.
 """
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from bilevel.exhibits import style
 from paper_figures import slopes
 from paper_figures.material import Material
 
+TITLE = "The rates of Theorems 7 and 8"
+LABELS = {
+    "inner": r"$(\eta(x) - \eta^*) \, T^p$",
+    "outer": r"$(\varphi(x) - \varphi^*) \, T^p$",
+}
+
 
 def draw(material: Material) -> Figure:
-    figure, ((left, right),) = style.panels(1, 2, height=2.2, sharey=True)
-    looks = {}
-    for name, gaps in slopes.measured(material).items():
-        look = style.look(gaps.example)
-        looks[f"{gaps.example.label}, claimed $O(T^{{-1/{slopes.CLAIMED[name]}}})$"] = look
-        for axes, values in (left, gaps.inner), (right, gaps.outer):
-            axes.loglog(gaps.horizons, np.abs(values), **look)
-            hollow = look | {"linestyle": "none", "markerfacecolor": "white"}
-            axes.loglog(gaps.horizons[values < 0], -values[values < 0], **hollow)
-            if np.isfinite(slope := gaps.slope(values)):
-                T, sizes = gaps.horizons[gaps.fitted], np.abs(values[gaps.fitted])
-                line = T**slope * np.exp(np.mean(np.log(sizes / T**slope)))
-                axes.loglog(T, line, color="0.8", linewidth=4, zorder=1)
-                axes.annotate(
-                    f"{slope:.2f}".replace("-", "−"),
-                    (T[-1], line[-1]),
-                    xytext=(6, 0),
-                    textcoords="offset points",
-                    va="center",
-                    color=look["color"],
-                )
-    right.tick_params(labelleft=True)
-    for axes in left, right:
-        axes.margins(x=0.14)  # Room for the slopes.
-    left.set(xlabel="Horizon $T$", ylabel=r"Inner gap $\eta(x) - \eta^*$")
-    right.set(xlabel="Horizon $T$", ylabel=r"Outer gap $|\varphi(x) - \varphi^*|$")
-    style.legend(figure, looks | {"Fit, with its slope": {"color": "0.8", "linewidth": 4}})
-    style.note(
-        figure,
-        ["Hollow markers: the gap is negative.", *style.absences(material.outcomes("rates"))],
-    )
+    measured, looks = slopes.measured(material), {}
+    problems = list(dict.fromkeys(gaps.example.problem for gaps in measured))
+    figure, rows = style.panels(len(problems), 2, height=1.6, sharex=True)
+    for gaps in measured:
+        axes = rows[problems.index(gaps.example.problem)][slopes.LEVELS.index(gaps.level)]
+        remark = "broken" if gaps.broken else f"$p = 1/{gaps.root}$"
+        look = looks[f"{gaps.example.label}, {remark}"] = style.look(gaps.example)
+        if (positive := gaps.products > 0).any():
+            axes.loglog(gaps.horizons[positive], gaps.products[positive], **look)
+    for problem, row in zip(problems, rows, strict=True):
+        row[0].set_title(style.text(problem))
+        for axes, level in zip(row, slopes.LEVELS, strict=True):
+            axes.set_ylabel(LABELS[level])
+            if axes.lines:
+                style.at_least_a_decade(axes)
+            else:
+                axes.set_yticks([])
+                axes.text(0.5, 0.5, "No gap is positive", ha="center", transform=axes.transAxes)
+    for axes in rows[-1]:
+        axes.set_xlabel("Horizon $T$")
+    style.legend(figure, looks)
+    style.note(figure, style.absences(material.outcomes("rates")))
     return figure

@@ -10,6 +10,7 @@ from bilevel.exhibits import style
 from bilevel.exhibits.outcomes import by_problem
 from paper_figures.material import Material
 
+TITLE = "The reconstructed signals"
 TRUTH = {"color": "0.78", "linewidth": 2.6, "solid_capstyle": "butt"}
 COLUMNS = 5
 

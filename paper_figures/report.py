@@ -12,6 +12,8 @@ function η. The table of claims says which of the paper's statements hold up he
 LIMITATIONS = [
     "Only the paper's abstract and appendices were available. Its plotted values and the cells "
     "of its tables were not, so nothing here has been compared with them.",
+    "Whether the paper plots the mean or the last iterate of its algorithms is not known. The mean "
+    "is assumed, and the last iterate is shown beside it.",
     "The outer function, the noise, the orthant, most horizons and the whole set-up of the text "
     "experiment are assumed. They are not the paper's.",
     "Algorithms 3 and 4 are rebuilt from their stated conditions and parameters, without their "
@@ -31,7 +33,7 @@ LIMITATIONS = [
 
 
 def render(material: Material) -> str:
-    experiments = ("inverse", "slater", "noise", "text", "rates")
+    experiments = ("inverse", "slater", "noise", "both_levels", "text", "rates")
     outcomes = [each for experiment in experiments for each in material.outcomes(experiment)]
     failures = (f"{each.name} on {each.problem}: {each.status}" for each in outcomes if each.failed)
     return page.render(

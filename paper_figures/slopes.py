@@ -1,4 +1,8 @@
-"""Rates of convergence, as measured. The figure and the claims share these numbers."""
+"""Rates of convergence, as measured. The figure and the claims share these numbers.
+
+A theorem says that a gap is at most C·T^(−p). So the gap times T^p must stay bounded. Finitely many
+runs cannot show that, but they can show how fast that product grows.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,20 +14,86 @@ from bilevel.support.arrays import Vector
 from paper_figures.material import Material
 
 CLAIMED = {"algorithm1": 3, "algorithm2": 2}  # Theorems 7 and 8 give the rate T^(-1/this).
+LEVELS = "inner", "outer"
+# A bounded product may still near its bound from below. So it may grow with this share of p as its
+# power of T. A method with half the claimed rate has the share 1/2, and one that stalls has 1.
+ALLOWED_GROWTH = 1 / 3
 
 
 @dataclass(frozen=True)
 class Gaps:
-    """The final gaps of one method, from one run for each horizon."""
+    """One level's final gaps, from one run for each horizon. An outer gap may be negative."""
 
     example: Outcome
+    level: str
     horizons: Vector
-    inner: Vector
-    outer: Vector  # Signed: below the optimum while the inner problem is not yet solved.
-    fitted: slice  # The horizons that slopes are fitted to.
+    gaps: Vector
+    judged_from: int  # The least horizon that counts.
 
-    def slope(self, gaps: Vector) -> float:
-        return slope(self.horizons[self.fitted], np.abs(gaps[self.fitted]))
+    @property
+    def root(self) -> int:
+        return CLAIMED[self.example.record["method"]]
+
+    @property
+    def broken(self) -> bool:
+        return "broken" in self.example.record
+
+    @property
+    def products(self) -> Vector:
+        return np.asarray(self.gaps * self.horizons ** (1 / self.root))
+
+    @property
+    def judged(self) -> tuple[Vector, Vector]:
+        """The horizons that count, and their products."""
+        late = self.horizons >= self.judged_from
+        return self.horizons[late], self.products[late]
+
+    @property
+    def growth(self) -> float:
+        """The power of T that fits the positive products best.
+
+        It is −inf if the last is not positive, and NaN if there are too few to tell.
+        """
+        horizons, products = self.judged
+        if len(products) < 2 or np.isnan(products).any():
+            return math.nan
+        positive = products > 0
+        return slope(horizons[positive], products[positive]) if positive[-1] else -math.inf
+
+    @property
+    def allowed_growth(self) -> float:
+        return ALLOWED_GROWTH / self.root
+
+    @property
+    def bounded(self) -> bool | None:
+        return None if math.isnan(self.growth) else self.growth <= self.allowed_growth
+
+
+def measured(material: Material) -> list[Gaps]:
+    """For each problem, method and level. A broken method has only the level that is broken."""
+    series: dict[tuple[str, str], list[Outcome]] = {}
+    for each in material.outcomes("rates"):
+        series.setdefault((each.problem, each.name), []).append(each)
+    return [
+        gaps_of(runs, level, material.orders["fit_from"])
+        for runs in series.values()
+        for level in LEVELS
+        if runs[0].record.get("broken", level) == level
+    ]
+
+
+def gaps_of(runs: list[Outcome], level: str, judged_from: int) -> Gaps:
+    """A run that went wrong has the gap NaN, which leaves the verdict open."""
+
+    def gap(run: Outcome) -> float:
+        if not run.usable:
+            return math.nan
+        return float(
+            run.final["inner_gap"] if level == "inner" else run.final["outer"] - run.least_outer
+        )
+
+    horizons = np.array([run.run.metadata["budget"]["iterations"] for run in runs], dtype=float)
+    return Gaps(runs[0], level, horizons, np.array(list(map(gap, runs))), judged_from)
 
 
 def slope(x: Vector, y: Vector) -> float:
@@ -31,23 +101,3 @@ def slope(x: Vector, y: Vector) -> float:
     if len(x) < 2 or not (y > 0).all():
         return math.nan
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
-
-
-def measured(material: Material) -> dict[str, Gaps]:
-    found = {}
-    for name in CLAIMED:
-        runs = [each for each in material.outcomes("rates") if each.name == name and each.usable]
-        if runs:
-            horizons, inner, outer = (
-                np.array([each.final[column] for each in runs])
-                for column in ("iteration", "inner_gap", "outer")
-            )
-            fitted = slice(int(np.searchsorted(horizons, material.orders["fit_from"])), None)
-            found[name] = Gaps(runs[0], horizons, inner, outer - _optimum(runs[0]), fitted)
-    return found
-
-
-def _optimum(outcome: Outcome) -> float:
-    """φ*, if the certificate pins it down."""
-    lower, upper = outcome.reference.outer
-    return (lower + upper) / 2 if upper - lower <= 1e-4 * abs(lower) else math.nan

@@ -15,6 +15,7 @@ from bilevel.oco.methods import algorithm2_constants
 from bilevel.oco.stepsizes import largest_step
 from paper_figures.material import Material
 
+TITLE = "Table 8: the constants of Algorithm 2's step"
 SYMBOLS = {
     "Omega": r"$\Omega$",
     **{name: f"${name}$" for name in ("r", "F", "G", "H_f", "H_g", "U_f", "U_g", "M", "F_0")},

@@ -1,7 +1,8 @@
 """Where each method ends on text.
 
 A weight is negligible if it is at most a thousandth of the largest in size. Methods run with
-their tuned values, but for those that a note names and the rows that end in _untuned.
+their tuned values, but for those that a note names and the rows that end in _untuned. The last
+column has the updates of x that an incremental method makes in one pass over the data.
 """
 
 import numpy as np
@@ -11,6 +12,7 @@ from bilevel.exhibits.outcomes import caveats
 from bilevel.exhibits.table import Table
 from paper_figures.material import Material
 
+TITLE = "Final values on text"
 NEGLIGIBLE = 1e-3
 
 
@@ -26,4 +28,4 @@ def tabulate(material: Material) -> Table:
     ]
     notes = [f"Not tuned: {', '.join(untuned)}."] if untuned else []
     further = {"test_accuracy": ".4f", "negligible_weights": ".3f"}
-    return finals.table(rows, [*notes, *caveats(outcomes)], further)
+    return finals.table(rows, [*notes, *caveats(outcomes)], further, {"updates_per_pass": ".0f"})

@@ -68,7 +68,7 @@ def test_a_pool_takes_problems_and_returns_results_and_errors():
         solution = pool.submit(B.minimize, problem).result()
         reference = pool.submit(B.certify, problem).result()
         unbounded = B.Problem(problem.inner, problem.outer)
-        refusal = pool.submit(B.solve, unbounded, "a_irg").exception()
+        refusal = pool.submit(B.solve, unbounded, "ir_cg").exception()
         slip = pool.submit(B.solve, problem, "mgn").exception()
     local = B.solve(problem, "fbi_pg", 50)
     assert (result.status, result.x.tolist()) == (local.status, local.x.tolist())
@@ -76,6 +76,6 @@ def test_a_pool_takes_problems_and_returns_results_and_errors():
     assert solution.message == B.minimize(problem).message
     assert reference.frontier(1e-3) == copied(reference).frontier(1e-3)
     assert isinstance(refusal, B.NotApplicable)
-    assert str(refusal) == "a_irg does not apply: it needs a bounded domain"
+    assert str(refusal) == "ir_cg does not apply: it needs a bounded domain"
     assert refusal.reason == "needs a bounded domain"
     assert "Did you mean 'mng'" in str(slip)

@@ -12,12 +12,13 @@ from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.vocabulary import CLASSIFICATION, objective
 from bilevel.model.functions import Objective
 from bilevel.model.problem import Problem
-from bilevel.reference import argmin
-from bilevel.support.arrays import Vector
+from bilevel.reference import argmin, minimize
+from bilevel.support.arrays import Vector, norm
+from bilevel.support.errors import InputError
 
 
 def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
-    dataset = replace(dataset, structure=entry["structure"])
+    dataset = replace(with_solution(entry, dataset), structure=entry["structure"])
     domain = parts.domain(entry["domain"])(dataset)
     for text in entry.get("argmin", ()):
         domain = argmin(parts.function("argmin", text)(dataset), domain)
@@ -26,6 +27,8 @@ def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
         metrics["test_accuracy"] = partial(_accuracy, dataset.test_A, dataset.test_b)
     if dataset.cost_as_stated is not None:
         metrics["objective"] = partial(_as_stated, objective(dataset), *dataset.cost_as_stated)
+    if dataset.solution is not None:
+        metrics["distance"] = partial(_distance, dataset.solution)
     return Problem(
         inner=parts.function("inner", entry["inner"])(dataset),
         outer=parts.function("outer", entry["outer"])(dataset),
@@ -33,6 +36,21 @@ def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
         start=parts.start(entry["start"])(dataset.A.shape[1], entry["seed"]),
         metrics=metrics,
     )
+
+
+def with_solution(entry: Mapping[str, Any], dataset: Dataset) -> Dataset:
+    """With the exact solution, if the entry asks for the distance to it."""
+    if not entry.get("distance") or dataset.solution is not None:
+        return dataset
+    solution = minimize(assemble({**entry, "distance": False}, dataset), exact=True)
+    if not solution.exact:
+        raise InputError(f"distance needs the exact solution. {solution.message}")
+    return replace(dataset, solution=solution.x)
+
+
+def _distance(solution: Vector, x: Vector) -> float:
+    """Relative, unless the solution is 0."""
+    return norm(x - solution) / (norm(solution) or 1.0)
 
 
 def _as_stated(function: Objective, sense: float, constant: float, x: Vector) -> float:

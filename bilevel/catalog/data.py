@@ -12,6 +12,7 @@ from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.entries import has_model, inner_names
 from bilevel.catalog.parts import names
 from bilevel.catalog.vocabulary import CLASSIFICATION
+from bilevel.model.operators import LowRank, as_operator
 from bilevel.support.arrays import as_vector
 from bilevel.support.errors import InputError
 
@@ -27,6 +28,8 @@ def dataset_of(entry: Mapping[str, Any]) -> Dataset:
         read: Any = read_vector if key == "c" else read_matrix
         array: Any = read(entry[key]) if isinstance(entry[key], str) else as_vector(key, entry[key])
         dataset = replace(dataset, **{key: array})
+    if "cut" in entry:
+        dataset = _cut(dataset, entry["cut"])
     if entry.get("noise") and dataset.b is not None:
         noise = np.random.default_rng(entry["seed"]).standard_normal(len(dataset.b))
         dataset = replace(dataset, b=dataset.b + entry["noise"] * noise)
@@ -55,6 +58,16 @@ def _read(entry: Mapping[str, Any]) -> Dataset:
         b = read_vector(entry["b"], labels=labels) if "b" in entry else None
         dataset = Dataset(read_matrix(entry["A"]), b)
     return features.with_intercept(dataset) if entry.get("intercept") else dataset
+
+
+def _cut(dataset: Dataset, share: float) -> Dataset:
+    """Without the singular values under this share of the largest. b is that of the truth."""
+    if dataset.truth is None:
+        raise InputError("cut needs a generator that gives the true signal")
+    left, values, right = np.linalg.svd(as_operator("A", dataset.A).toarray(), full_matrices=False)
+    kept = values > share * values[0]
+    A = LowRank(left[:, kept] * values[kept], right[kept])
+    return replace(dataset, A=A, b=A.forward(dataset.truth))
 
 
 def _split(dataset: Dataset, test_share: float, seed: int) -> Dataset:

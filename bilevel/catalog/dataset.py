@@ -30,6 +30,7 @@ class Dataset:
     shape: Sequence[int] = ()  # Of x, if it is an image or a matrix.
     structure: bool = True  # Whether a dense A may be searched for structure.
     names: Sequence[str] = ()  # Of A's columns, where a table gives them.
+    solution: Vector | None = None  # The exact one, for the metric `distance`.
     constraint_rows: Any = None  # For the domain `polyhedron`, with these:
     limits: Matrix | None = None  # The lower and the upper ones, of its rows and then of x.
     row_names: Sequence[str] = ()

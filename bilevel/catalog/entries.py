@@ -19,7 +19,7 @@ CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
 FILE_KEYS = ("file", "A", "b", "Q", "D", "c", "constraints")
 COLUMN_LISTS = ("ignore", "categorical")
-OWNERS = {"n": "generator", "options": "generator", "b": "A"}
+OWNERS = {"n": "generator", "options": "generator", "cut": "generator", "b": "A"}
 OWNERS |= dict.fromkeys(("target", *COLUMN_LISTS), "file")
 DEFAULTS = {
     "inner": "least_squares",

@@ -30,9 +30,11 @@ properties:
       upper: *limit
       bounds: {type: array, minItems: 2, maxItems: 2, items: *limit}
 
+  cut: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   noise: {type: number, minimum: 0}
   seed: {type: integer, minimum: 0}
   test_share: {type: number, minimum: 0, exclusiveMaximum: 1}
+  distance: {type: boolean}
   structure: {type: boolean}
 
   inner: {type: string}

@@ -15,8 +15,11 @@ LABELS = {
     "seconds": "Seconds",
     "inner_gap": r"Inner gap $\eta(x) - \eta^*$",
     "outer": r"Outer value $\varphi(x)$",
+    "outer_gap": r"Outer gap $|\varphi(x) - \varphi^*|$",
+    "distance": r"Distance $\|x - x^*\| \,/\, \|x^*\|$",
     "test_accuracy": "Test accuracy",
 }
+LOGARITHMIC = "inner_gap", "outer_gap", "distance"
 
 
 def plot(
@@ -27,14 +30,15 @@ def plot(
     looks: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> None:
     """With `looks`, by name, the methods that have none are muted."""
-    axes.set(xscale="log", yscale="log" if y == "inner_gap" else "linear", ylabel=LABELS[y])
+    axes.set(xscale="log", yscale="log" if y in LOGARITHMIC else "linear", ylabel=LABELS[y])
     for each in outcomes:
         if each.usable and y in each.trace:
-            logarithmic = [x, y] if y == "inner_gap" else [x]
+            logarithmic = [x, y] if y in LOGARITHMIC else [x]
             shown = each.trace[(each.trace[logarithmic] > 0).all(axis=1)]
             if len(shown):
                 own = None if looks is None else looks.get(each.name, style.MUTED)
                 style.curve(axes, shown[x], shown[y], each, own)
+    style.few_minor_labels(axes)
 
 
 def grid(outcomes: Sequence[Outcome], x: str) -> Figure:

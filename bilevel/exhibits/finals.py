@@ -27,9 +27,12 @@ def table(
     rows: Sequence[Mapping[str, Any]],
     notes: Sequence[str],
     further: Mapping[str, str] | None = None,
+    last: Mapping[str, str] | None = None,
 ) -> Table:
-    # The upper end comes last, so that every other column keeps its place in the CSV.
-    columns = {**COLUMNS, **(further or {}), "excess_upper": COLUMNS["excess"]}
+    # Users' scripts may read the CSV by position, so a new column goes at the end.
+    columns = {**COLUMNS, **(further or {}), "excess_upper": COLUMNS["excess"], **(last or {})}
+    if any(row.get("outside_theory") for row in rows):
+        columns["outside_theory"] = ""
     return Table(columns, rows, [BRACKET, *notes], keys=2, brackets={"excess": "excess_upper"})
 
 
@@ -40,6 +43,7 @@ def row(outcome: Outcome) -> dict[str, Any]:
         "method": outcome.name,
         "status": outcome.status,
         "failed": outcome.failed,
+        "outside_theory": " and ".join(outcome.run.outside_theory),
     }
     if outcome.usable:
         cells |= {name: float(value) for name, value in outcome.final.items() if name not in cells}

@@ -1,8 +1,8 @@
 """A run beside its problem's reference, which is what a row of a table or a curve shows."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from bilevel.running.result import FAILURES, Status
 from bilevel.running.runs import Run
 
 LOOSE = 1e-6  # A bracket on η* wider than this share of the starting gap is pointed out.
+PINNED = 1e-4  # A bracket on φ* that is within this share of its value gives that value.
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,23 @@ class Outcome:
         return self.trace.iloc[-1]
 
     @property
+    def least_outer(self) -> float:
+        """φ*, if the certificate pins it down, and else NaN."""
+        lower, upper = self.reference.outer
+        return (lower + upper) / 2 if upper - lower <= PINNED * abs(lower) else math.nan
+
+    @property
+    def last_iterate(self) -> "Outcome | None":
+        """The same run by its last iterate, if that was traced beside the mean."""
+        columns = self.run.columns
+        last = {n.removeprefix("last_"): v for n, v in columns.items() if n.startswith("last_")}
+        if not (self.usable and self.run.metadata.get("with_last")):
+            return None
+        record = {**self.record, "name": f"{self.name}_last"}
+        run = replace(self.run, columns=columns | last, x=self.run.last)
+        return replace(self, record=record, label=f"{self.label}, last", run=run)
+
+    @property
     def excess(self) -> float:
         """Of the final point over the frontier's upper bound: NaN where there is no such bound."""
         least = self.reference.excess(self.final["inner"], self.final["outer"]).lower
@@ -99,6 +117,28 @@ def by_problem(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
     return groups
 
 
-def caveats(outcomes: Iterable[Outcome]) -> list[str]:
+def with_last_iterates(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    return [one for each in outcomes for one in (each, each.last_iterate) if one]
+
+
+def caveats(outcomes: Sequence[Outcome]) -> list[str]:
     remarks = (remark for each in outcomes for remark in (each.caveat, each.uncounted))
-    return list(dict.fromkeys(filter(None, remarks)))
+    return [*dict.fromkeys(filter(None, remarks)), *_outside_theory(outcomes)]
+
+
+def _outside_theory(outcomes: Sequence[Outcome]) -> list[str]:
+    """A sentence for each assumption that some method's theory makes and some problem lacks."""
+    cases: dict[tuple[str, str], dict[str, None]] = {}
+    labels: dict[str, str] = {}
+    for each in outcomes:
+        for assumed in each.run.outside_theory:
+            labels.setdefault(each.record["method"], each.label or each.name)
+            cases.setdefault((assumed, each.record["method"]), {})[each.problem] = None
+    groups: dict[tuple[str, str], list[str]] = {}
+    for (assumed, method), problems in cases.items():
+        groups.setdefault((assumed, ", ".join(problems)), []).append(labels[method])
+    return [
+        f"Outside their theory, which assumes {assumed}{where and ', on '}{where}: "
+        f"{'; '.join(names)}."
+        for (assumed, where), names in groups.items()
+    ]

@@ -11,6 +11,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from bilevel.exhibits.outcomes import Outcome, caveats
 from bilevel.running.registry import PAPER_METHODS
@@ -91,6 +92,27 @@ def curve(
 def panels(rows: int, columns: int, height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
     figure = Figure(figsize=(WIDTH, max(rows, 1) * height + 0.7), layout="constrained")
     return figure, figure.subplots(max(rows, 1), columns, squeeze=False, **options)
+
+
+def at_least_a_decade(axes: Axes) -> None:
+    """On a logarithmic axis with less, a slight change would look like a trend."""
+    bottom, top = axes.get_ylim()
+    room = math.sqrt(max(10 * bottom / top, 1.0))
+    axes.set_ylim(bottom / room, top * room)
+    few_minor_labels(axes)
+
+
+def few_minor_labels(axes: Axes) -> None:
+    """Matplotlib labels every minor tick of a short logarithmic axis, and those labels overlap."""
+    for axis in axes.xaxis, axes.yaxis:
+        if axis.get_scale() == "log":
+            low, high = axis.get_view_interval()
+            powers = math.floor(math.log10(high)) - math.ceil(math.log10(low)) + 1
+            if powers < 2:
+                subs = (1, 3) if high > 10 * low else (1, 2, 5) if high > 4 * low else None
+                axis.set_major_locator(LogLocator(subs=subs) if subs else MaxNLocator(3))
+                axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
 
 
 def text(words: str) -> str:

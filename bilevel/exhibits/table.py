@@ -26,6 +26,8 @@ class Table:
     brackets: Mapping[str, str] = field(default_factory=dict)
     # A column of text, with the item of each row that has the BibTeX keys to cite after it.
     cited: Mapping[str, str] = field(default_factory=dict)
+    upper_bounds: Sequence[str] = ()  # Further columns that are rounded upwards.
+    full: "Table | None" = None  # For the CSV file, if this one is a summary.
 
     def cells(self, row: Mapping[str, Any]) -> list[str]:
         return [self._cell(row, name) for name in self.columns]
@@ -35,6 +37,8 @@ class Table:
             write_text(f"{stem}.{kind}", text)
 
     def csv(self) -> str:
+        if self.full:
+            return self.full.csv()
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         writer.writerow(map(escaping.spreadsheet, self.columns))
@@ -89,7 +93,7 @@ class Table:
             return upper and f"< {upper}"
         if value is None or _missing(value):
             return ""
-        if name in self.brackets.values():  # Rounded upwards, it is still a bound.
+        if name in (*self.brackets.values(), *self.upper_bounds):  # So it is still a bound.
             with localcontext(rounding=ROUND_CEILING):
                 value = float(format(Decimal(str(value)), spec))
         return format(value, spec)

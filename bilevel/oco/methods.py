@@ -49,8 +49,9 @@ TINY_SLATER = log_grid(1e-9, 1e-9, unit=_inner_size)
 
 @method(
     label="Algorithm 1",
-    rates="T^(-1/3) inner and outer, on a bounded domain",
+    rates="T^(-1/3) inner and outer",
     needs=[simplex],
+    theory=[bounded_domain],
     tune={
         "gamma": log_grid(0.1, 0.1, unit=natural_step),
         "gamma_scale": log_grid(1e-3, 1e1),
@@ -86,7 +87,7 @@ def algorithm1(
 
 @method(
     label="Algorithm 2",
-    rates="T^(-1/2) inner and outer, on a bounded domain",
+    rates="T^(-1/2) inner and outer",
     needs=[
         smooth_inner,
         bounded_domain.when("for the theoretical step", lambda given: given["gamma"] is None),
@@ -96,6 +97,7 @@ def algorithm1(
         ),
         simplex,
     ],
+    theory=[bounded_domain],
     tune={
         # The theoretical step shrinks with r, so it is no unit for trials with a tiny r.
         "gamma": log_grid(1e-7, 1e-7, unit=natural_step),

@@ -63,8 +63,9 @@ def run_of(
     # A method's random draws change with the problem's seed.
     seed = {"rng": metadata.get("seed", 0)} if method.wants_rng else {}
     budget, parameters = budget_of(**metadata["budget"]), seed | metadata["parameters"]
+    with_last = metadata.get("with_last", False)
     try:
-        result = drive(problem, method, budget, parameters, progress, goal)
+        result = drive(problem, method, budget, parameters, progress, goal, with_last)
     except NotApplicable as error:
         return Run.without_result(Status.NOT_APPLICABLE, error.reason, **metadata)
     if result.status == Status.FINISHED and not result.iterations:

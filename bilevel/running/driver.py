@@ -78,6 +78,7 @@ def drive(
     parameters: Mapping[str, Any],
     progress: Progress,
     goal: Goal | None = None,
+    with_last: bool = False,
 ) -> Result:
     """As `solve`, but it also ends at the first sampled iteration that meets the goal."""
     parameters = method.with_defaults(parameters)
@@ -90,11 +91,12 @@ def drive(
         raise InputError(f"{method.name} must yield its points, but returned {type(steps)}")
     position = Position(problem.start)
     with bar(method.label, progress) as show, np.errstate(all="ignore"):
-        recorder = Recorder(problem, inner, outer)
+        recorder = Recorder(problem, inner, outer, with_last)
         status, done = _follow(steps, budget, position, recorder, show, goal)
         status = _verdict(status, recorder, problem, position.reported)
     points = position.reported, position.last
-    return Result(method.name, status, done, *points, parameters, recorder.rows, inner.complete)
+    remarks = inner.complete, method.unmet_theory(problem, parameters)
+    return Result(method.name, status, done, *points, parameters, recorder.rows, *remarks)
 
 
 def _follow(

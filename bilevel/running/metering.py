@@ -1,4 +1,4 @@
-"""Count a method's oracle calls.
+"""Count a method's oracle calls, and keep the preparing of data off its clock.
 
 One call is a value, a gradient, both at once, a prox or a Hessian solve. A call to a block of
 a sum costs the block's share of the terms. A gradient takes a product with the function's matrix
@@ -6,9 +6,11 @@ A and one with its transpose, so each of those is half a call. That of xᵀQx/2 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import itemgetter
+from time import perf_counter
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +31,14 @@ class Meter:
     limit: float = math.inf
     calls: float = 0.0
     complete: bool = True  # Until the method reads a matrix's entries, which no call measures.
+    preparing_seconds: float = 0.0
+
+    @contextmanager
+    def preparing(self) -> Iterator[None]:
+        """For what is done to the data once, and which other methods find done at their start."""
+        started = perf_counter()
+        yield
+        self.preparing_seconds += perf_counter() - started
 
     def charger(self, cost: float) -> Callable[[], None]:
         limit = self.limit + 1e-6  # Shares of blocks do not add up exactly.
@@ -44,6 +54,7 @@ class Meter:
 def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
     """A twin of `function`, of the same class, whose oracles and matrices charge the meter."""
     raw, count_call = function.unchecked(), meter.charger(cost)
+    counts, factored = set[int](), False
 
     def charging(oracle: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
         def call(x: Vector) -> Any:
@@ -58,7 +69,25 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
 
     def blocks(count: int) -> list[Objective]:
         share = cost / function.terms
-        return [metered(block, meter, share * block.terms) for block in function.blocks(count)]
+        if count in counts:  # A method that splits the data again and again pays for that.
+            parts = function.blocks(count)
+        else:
+            with meter.preparing():
+                parts = function.blocks(count)
+                counts.add(count)
+                if count > 1 and function.dimension:  # The first call arranges a block's data.
+                    for part in parts:
+                        part.gradient(np.zeros(function.dimension))
+        return [metered(part, meter, share * part.terms) for part in parts]
+
+    def solve_hessian(v: Vector) -> Vector:
+        nonlocal factored
+        count_call()
+        if not factored:
+            with meter.preparing():
+                function.solve_hessian(v)
+            factored = True
+        return function.solve_hessian(v)
 
     def split() -> tuple[Objective | None, Objective | None]:
         smooth, rest = function.split()
@@ -77,7 +106,7 @@ def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
             vars(twin)[name] = _member(member, meter, cost * (2 if name == "Q" else 1))
     vars(twin).update(
         oracles._asdict(),
-        solve_hessian=charging(function.solve_hessian),
+        solve_hessian=solve_hessian,
         unchecked=lambda: oracles,
         count_call=count_call,
         blocks=blocks,

@@ -1,7 +1,7 @@
 """Follow a run: its reported point, its clock and its trace."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from time import perf_counter
 
@@ -60,20 +60,23 @@ class Position:
 class Recorder:
     """Keeps the method's clock, and writes the trace through oracles that are not metered."""
 
-    def __init__(self, problem: Problem, inner: Meter, outer: Meter) -> None:
+    def __init__(self, problem: Problem, inner: Meter, outer: Meter, with_last: bool) -> None:
+        """`with_last` traces the last iterate too, in columns that start with last_."""
+        self._with_last = with_last
         self.rows: list[dict[str, float]] = []
         self.feasible = True  # At every sampled iteration so far.
         self._problem, self._inner, self._outer = problem, inner, outer
         self._origin = perf_counter()
 
     def seconds(self) -> float:
-        return perf_counter() - self._origin
+        preparing = self._inner.preparing_seconds + self._outer.preparing_seconds
+        return perf_counter() - self._origin - preparing
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        seconds = self.seconds()
+        started = perf_counter()
         yield
-        self._origin = perf_counter() - seconds
+        self._origin += perf_counter() - started
 
     def record(self, iteration: int, position: Position) -> dict[str, float]:
         seconds = self.seconds()
@@ -88,6 +91,13 @@ class Recorder:
             "outer": problem.outer(x),
         }
         metrics = {name: metric(x.copy()) for name, metric in problem.metrics.items()}
+        if self._with_last:
+            measures: dict[str, Callable[[Vector], float]] = {
+                "inner": problem.inner,
+                "outer": problem.outer,
+                **problem.metrics,
+            }
+            metrics |= {f"last_{name}": f(position.last.copy()) for name, f in measures.items()}
         for name, value in (*metrics.items(), *(position.diagnostics or {}).items()):
             if name in row or name in ("x", "last"):
                 raise InputError(f"the trace already has a column {name!r}; choose another name")

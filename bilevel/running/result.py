@@ -27,6 +27,7 @@ class Result:
     """`x` is the point that the method's theory reports, often a mean; `last` its last iterate.
 
     `metered` is false if it read the entries of the inner matrix, so that its calls miss some work.
+    `outside_theory` has what the method's theory assumes and this problem lacks.
     """
 
     method: str
@@ -37,6 +38,7 @@ class Result:
     parameters: dict[str, Any] = field(repr=False)
     _rows: list[dict[str, float]] = field(repr=False)
     metered: bool = True
+    outside_theory: tuple[str, ...] = ()
 
     @cached_property
     def trace(self) -> "pd.DataFrame":

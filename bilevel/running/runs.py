@@ -36,6 +36,7 @@ class Run:
         columns = {name: [row.get(name, np.nan) for row in result._rows] for name in names}
         metadata |= {"status": result.status, "reason": "", "parameters": result.parameters}
         metadata["metered"] = result.metered
+        metadata["outside_theory"] = list(result.outside_theory)
         points = (result.x, result.last) if result.iterations else ()
         return cls({"method": result.method, **metadata}, columns, *points)
 
@@ -52,6 +53,11 @@ class Run:
     def metered(self) -> bool:
         """Whether the inner calls count all of its work on the data. Older runs do not say."""
         return bool(self.metadata.get("metered", True))
+
+    @property
+    def outside_theory(self) -> list[str]:
+        """What the method's theory assumes and the problem lacks. Older runs do not say."""
+        return list(self.metadata.get("outside_theory", []))
 
     @cached_property
     def trace(self) -> "pd.DataFrame":

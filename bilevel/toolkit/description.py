@@ -47,6 +47,7 @@ class Method:
     needs: tuple[Need, ...] = field(repr=False)
     tune: Mapping[str, LogGrid] = field(repr=False)
     calls_per_iteration: float = field(repr=False)
+    theory: tuple[Need, ...] = field(default=(), repr=False)
 
     def __call__(self, problem: Problem, **parameters: Any) -> Iterator[Vector | Step]:
         if self.wants_rng:
@@ -87,6 +88,13 @@ class Method:
             if need.applies(parameters) and not need.holds(problem):
                 raise NotApplicable(f"needs {need.description}", self.name)
 
+    def unmet_theory(self, problem: Problem, parameters: Mapping[str, Any]) -> tuple[str, ...]:
+        """What its theory assumes and the problem lacks. The method runs all the same."""
+        unmet = (
+            each for each in self.theory if each.applies(parameters) and not each.holds(problem)
+        )
+        return tuple(each.description for each in unmet)
+
     @cached_property
     def _keywords(self) -> dict[str, inspect.Parameter]:
         return dict(list(inspect.signature(self.generator).parameters.items())[1:])
@@ -107,6 +115,7 @@ def method(
     needs: Iterable[Need] = (),
     tune: Mapping[str, LogGrid] | None = None,
     calls_per_iteration: float = 1,
+    theory: Iterable[Need] = (),
 ) -> Callable[[Generator], Method]:
     """Describe a generator `name(problem, *, parameter=default, ...)` as a method.
 
@@ -115,6 +124,9 @@ def method(
     keyword `horizon` is told the number of iterations T; under a budget of oracle calls, T is
     that budget divided by `calls_per_iteration`. One with the keyword `rng`, and no default for it,
     is given a seeded NumPy generator.
+
+    `needs` are what its steps cannot be taken without. `theory` is what only its proof assumes: on
+    a problem that lacks this the method runs, and the result is marked.
     """
 
     def describe(generator: Generator) -> Method:
@@ -129,6 +141,7 @@ def method(
             needs=tuple(needs),
             tune=dict(tune or {}),
             calls_per_iteration=calls_per_iteration,
+            theory=tuple(theory),
         )
         _check_declaration(described)
         return described
@@ -145,5 +158,5 @@ def _check_declaration(described: Method) -> None:
     for name in described.tune:
         if name not in described.parameters:
             raise unknown(f"parameter in the tune of {described.name}", name, described.parameters)
-    if not all(isinstance(need, Need) for need in described.needs):
-        raise InputError(f"{described.name}: needs must hold only instances of bilevel.Need")
+    if not all(isinstance(need, Need) for need in (*described.needs, *described.theory)):
+        raise InputError(f"{described.name}: needs and theory must hold only bilevel.Need")

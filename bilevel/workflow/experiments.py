@@ -3,18 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from bilevel.catalog import parts
 from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
 from bilevel.catalog.generators import HANSEN
+from bilevel.reference.certification import Sharpness
 from bilevel.support.errors import InputError
 from bilevel.workflow import ingredients
 from bilevel.workflow.config import Config, require_method, require_parameters, tuned_values
 from bilevel.workflow.plan import Contender, Instance, Plan, slug
 
 Records: TypeAlias = list[dict[str, Any]]
+
+# The methods end so near the frontier of an inverse problem that the usual bracket would hide it.
+SHARPNESS = Sharpness(share=1e-4, gaps=(1e-6, 0.5), scale_gap=1e-6)
+RATES = {"algorithm1": 1 / 3, "algorithm2": 1 / 2}  # The p of the rates T^(−p).
+# Each parameter, set to T^(−p/2), leaves the gap of its level half the rate at best.
+FAULTS = {
+    "inner": ("too large an r", "slater"),
+    "outer": ("too short a step", "gamma_scale"),
+}
 
 
 class Experiments:
@@ -26,7 +37,8 @@ class Experiments:
 
     def contenders(self, section: str, leave_out: list[str]) -> list[Contender]:
         """Every method that is found and not left out, each followed by its variants."""
-        sources, variants = self.plan.sources, self.config["variants"]
+        sources = self.plan.sources
+        variants = self.config["variants"] | self._own_variants(section)
         given = self.config[section]["parameters"]
         for name in given:
             require_method(name, sources | variants, f"{section}.parameters")
@@ -48,6 +60,11 @@ class Experiments:
                 require_parameters(sources[each.method], each.parameters, where, patience)
         kept = [each for each in everyone if not {each.name, each.method} & {*leave_out}]
         return sorted(kept, key=lambda each: list(sources).index(each.method))
+
+    def _own_variants(self, section: str) -> Config:
+        """Those of one experiment. It does without any whose method is not there."""
+        own = self.config[section].get("variants", {})
+        return {name: each for name, each in own.items() if each["method"] in self.plan.sources}
 
     def entry(self, source: str, settings: Config, **overrides: Any) -> tuple[str, Entry]:
         return named_entry(source, self.catalog, settings, **overrides)
@@ -79,12 +96,32 @@ class Experiments:
             for level in settings["levels"]:
                 for seed in settings["seeds"]:
                     name, entry = self.entry(source, self.config["inverse"], noise=level, seed=seed)
-                    instance = self.plan.instance(name, entry, f"+noise={level}+seed={seed}")
+                    suffix = f"+noise={level}+seed={seed}"
+                    same = (each for each in self._inverse_instances if each.entry == entry)
+                    instance = next(same, None) or self.plan.instance(name, entry, suffix)
+                    instance = replace(instance, name=name)
                     records += [
                         self.plan.run("noise", instance, contender, self._inverse_budget)
                         for contender in self._inverse_contenders
                     ]
         return records
+
+    def both_levels(self) -> Records:
+        """With the size, horizon and parameters of the inverse problems, and with a control."""
+        settings, contenders = self.config["both_levels"], list(self._inverse_contenders)
+        control = settings["control"]
+        if control in self.plan.sources and all(each.name != control for each in contenders):
+            contenders.append(Contender(control, control))
+        entries = (
+            self.entry(s, self.config["inverse"], distance=True) for s in settings["problems"]
+        )
+        return [
+            self.plan.run("both_levels", instance, contender, self._inverse_budget)
+            for instance in [
+                self.plan.instance(name, entry, "+distance") for name, entry in entries
+            ]
+            for contender in contenders
+        ]
 
     def text(self) -> Records:
         """Each method with its tuned values where there are any, and some with defaults too."""
@@ -127,13 +164,26 @@ class Experiments:
         ]
 
     def rates(self) -> Records:
-        settings = self.config["rates"]
-        instance = self.plan.instance(*self.entry(settings["problem"], {}))
-        return [
-            self.plan.run(f"rates/T={T}", instance, Contender(name, name), {"iterations": T})
-            for name in ("algorithm1", "algorithm2")
-            for T in sorted(settings["horizons"])
-        ]
+        """Algorithms 1 and 2 at each horizon, and as controls the same with a fault."""
+        settings, records = self.config["rates"], []
+        horizons = sorted(settings["horizons"])
+        shorter = [T for T in horizons if settings["longest_further"] >= T]
+        names = dict.fromkeys([settings["problem"], *settings["further"]])
+        first, *further = (self.plan.instance(*self.entry(name, {})) for name in names)
+
+        def run(instance: Instance, contender: Contender, T: int) -> dict[str, Any]:
+            return self.plan.run(f"rates/T={T}", instance, contender, {"iterations": T})
+
+        for name in RATES:
+            records += [run(first, Contender(name, name), T) for T in horizons]
+            records += [run(each, Contender(name, name), T) for each in further for T in shorter]
+        if settings["broken"]:
+            judged = [T for T in shorter if settings["fit_from"] <= T]
+            cases = zip(FAULTS.items(), [first, *further], strict=False)
+            for ((level, (fault, parameter)), instance), name, T in product(cases, RATES, judged):
+                contender = Contender(f"{name}_broken", name, {parameter: T ** (-RATES[name] / 2)})
+                records.append(run(instance, contender, T) | {"broken": level, "fault": fault})
+        return records
 
     def bounds(self) -> str:
         settings, code = self.config["bounds"], ingredients.of_modules("bilevel.oco.trials")
@@ -149,7 +199,8 @@ class Experiments:
     @cached_property
     def _inverse_instances(self) -> list[Instance]:
         settings = self.config["inverse"]
-        return [self.plan.instance(*self.entry(name, settings)) for name in settings["problems"]]
+        entries = (self.entry(name, settings) for name in settings["problems"])
+        return [self.plan.instance(name, entry, "", SHARPNESS) for name, entry in entries]
 
     @cached_property
     def _text_instances(self) -> list[Instance]:

@@ -26,10 +26,8 @@ class Study:
         self.plan = Plan(self.results)
         experiments = Experiments(self.config, self.plan)
         # The inverse problems come first, so that a run they share is filed under them.
-        self._data: dict[str, Any] = {
-            name: getattr(experiments, name)()
-            for name in ("inverse", "slater", "noise", "text", "rates", "bounds", "methods")
-        }
+        names = "inverse", "slater", "noise", "both_levels", "text", "rates", "bounds", "methods"
+        self._data: dict[str, Any] = {name: getattr(experiments, name)() for name in names}
         self._leagues, published = {}, {}
         for section in LEAGUES:
             league = League(self.plan, experiments.catalog, section, self.config[section])

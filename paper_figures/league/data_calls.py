@@ -5,6 +5,8 @@ from matplotlib.figure import Figure
 from paper_figures.league import profiles
 from paper_figures.material import Material
 
+TITLE = "Data profiles by oracle calls"
+
 
 def draw(material: Material) -> Figure:
     return profiles.draw(material, "inner_calls", relative=False)

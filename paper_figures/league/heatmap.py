@@ -8,6 +8,8 @@ from bilevel.exhibits import style
 from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 
+TITLE = "Tolerances met, by problem"
+
 
 def draw(material: Material) -> Figure:
     scores = Scores(material)

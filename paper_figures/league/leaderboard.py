@@ -15,6 +15,7 @@ from bilevel.league.scoring import CUSTOMARY
 from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
 
+TITLE = "The share solved, by class"
 COLUMNS = {
     **{"class": "", "method": "", "tuned": "", "tolerance": ".0e"},
     **dict.fromkeys(("solved", "solved_min", "solved_max", "solved_customary"), ".2f"),

@@ -12,6 +12,7 @@ from bilevel.exhibits.table import Table
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 
+TITLE = "Against minimize and CVXPY"
 COLUMNS = {
     **{"problem": "", "method": "", "method_seconds": ".3g"},
     **{"minimize_seconds": ".3g", "minimize_outcome": ""},

@@ -6,6 +6,8 @@ from pathlib import Path
 from bilevel.exhibits.table import Table
 from paper_figures.material import Material
 
+TITLE = "The tuned values"
+
 
 def tabulate(material: Material) -> Table:
     rows = []

@@ -11,6 +11,7 @@ from bilevel.reference import Reference
 from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 
+TITLE = "The problems"
 COLUMNS = {
     **{"problem": "", "class": "", "discriminating": ""},
     **{"start_gap": ".3g", "scale": ".3g", "width": ".1e", "note": ""},

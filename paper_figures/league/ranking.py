@@ -14,6 +14,7 @@ from bilevel.league.scoring import COSTS
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 
+TITLE = "The ranking by class"
 COLUMNS = {
     **dict.fromkeys(("class", "cost", "tuned", "method"), ""),
     **dict.fromkeys(("rank", "best_rank", "worst_rank"), "d"),

@@ -13,6 +13,7 @@ from paper_figures.league.profiles import COSTS
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 
+TITLE = "The ranking"
 LOOKS = {
     "Tuned": {"color": style.COLOURS[0], "marker": "o", "linestyle": ""},
     "Default": {"color": style.COLOURS[1], "marker": "o", "linestyle": "", "fillstyle": "none"},

@@ -11,6 +11,8 @@ from bilevel.exhibits.table import Table
 from paper_figures.league.scores import CASE, Scores
 from paper_figures.material import Material
 
+TITLE = "The ranking under other criteria"
+
 
 def tabulate(material: Material) -> Table:
     scores = Scores(material)

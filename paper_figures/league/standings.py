@@ -15,6 +15,8 @@ from bilevel.exhibits.table import Table
 from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
 
+TITLE = "The standings"
+
 
 def tabulate(material: Material) -> Table:
     scores, rows = Scores(material), []

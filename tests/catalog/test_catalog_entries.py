@@ -63,6 +63,7 @@ def bilevel_solution(entry, dataset, minimiser):
     outer = {
         "squared_norm": lambda: cp.sum_squares(x) / 2,
         "weighted_norm": lambda: np.logspace(0, 1, x.size) @ x**2 / 2,
+        "sobolev": lambda: (cp.sum_squares(x) + cp.sum_squares(cp.diff(x))) / 2,
         "l1": lambda: cp.norm1(x),
         "elastic_net:1,5": lambda: cp.norm1(x) + 5 * cp.sum_squares(x) / 2,
         "distance": lambda: cp.sum_squares(x - dataset.anchor) / 2,

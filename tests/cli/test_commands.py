@@ -101,7 +101,7 @@ def test_options_shape_the_problem():
         ("solve data.csv --method mng --set scal=1", "Did you mean 'scale'"),
         ("solve data.csv --method mng --domain ball:-1", "radius must be positive"),
         ("solve data.csv --method mng --iterations 0", "--iterations must be"),
-        ("solve data.csv --method a_irg", "needs a bounded domain"),
+        ("solve data.csv --method ir_cg", "needs a bounded domain"),
         ("solve data.csv --method mng --output data.csv", "would overwrite"),
         ("solve data.csv --method mng --output x.xls", "must name a file"),
         ("solve data.csv --method mng --level 1", "--level has no meaning with --method"),
@@ -170,7 +170,11 @@ def test_compare_writes_a_table_and_a_figure():
         rows = {row["method"]: row for row in csv.DictReader(file)}
     assert rows.keys() == bilevel.methods().keys()
     assert float(rows["mng"]["outer"]) == pytest.approx(1)
-    assert rows["a_irg"]["status"] == "not_applicable: needs a bounded domain"
+    assert rows["ir_cg"]["status"] == "not_applicable: needs a bounded domain"
+    assert (rows["a_irg"]["status"], rows["a_irg"]["outside_theory"]) == (
+        "finished",
+        "a bounded domain",
+    )
     assert Path("out dir/comparison.png").read_bytes().startswith(b"\x89PNG")
 
 

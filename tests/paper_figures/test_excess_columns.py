@@ -24,10 +24,12 @@ def test_the_two_ends_of_the_excess_hold_the_true_one(height):
         while True:
             yield np.array([0.7, 0.7, height])
 
-    record = {"problem": "line", "name": "stay", "entry": {"noise": 0.1}}
+    record = {"problem": "line", "name": "stay", "method": "stay", "entry": {"noise": 0.1}}
     run = Run.of(bilevel.solve(problem, stay, iterations=2))
     table = noise.tabulate(Stored([Outcome(record, "", 0, run, bilevel.certify(problem))]))
-    [row] = table.rows
+    [row] = table.full.rows
     assert row["excess_max"] <= height**2 / 2 < row["excess_upper_max"] < height**2 / 2 + 0.01
-    shown = dict(zip(table.columns, table.cells(row), strict=True))
-    assert shown["excess_median"].startswith("< ") == (height == 0)
+    shown = dict(zip(table.columns, table.cells(table.rows[0]), strict=True))
+    assert row["excess_upper_median"] <= float(shown["excess 0.1"]) <= 1.1 * row["excess_upper_max"]
+    assert list(shown) == ["problem", "method", "gap 0.1", "excess 0.1"]
+    assert len(table.csv().splitlines()[0].split(",")) == 17

@@ -25,7 +25,8 @@ TINY = {
     "inverse": {"problems": ["baart-ball", "data/mine.yaml"], "n": 16, "iterations": 30},
     "noise": {"problems": ["baart-ball"], "levels": [0.01], "seeds": [0]},
     "text": {"problems": ["data/labels.yaml"], "iterations": 10, "trials": 4},
-    "rates": {"horizons": [10, 20], "fit_from": 10},
+    "rates": {"horizons": [10, 20], "fit_from": 10, "further": [], "broken": False},
+    "both_levels": {"problems": ["phillips-cut"]},
     "bounds": {"horizons": [10, 20]},
     **{
         league: {

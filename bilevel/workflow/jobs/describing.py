@@ -22,7 +22,7 @@ def description(source: Source, patience: float) -> dict[str, Any]:
     try:
         return isolated(partial(_ask, source), patience, quiet=True)
     except (Crashed, Hung) as error:
-        blank = {"needs": [], "rates": "", "citation": "", "parameters": {}}
+        blank = {"needs": [], "theory": [], "rates": "", "citation": "", "parameters": {}}
         return {"label": source.name, **blank, "fault": str(error)}
 
 
@@ -31,6 +31,7 @@ def _ask(source: Source, heartbeat: object) -> dict[str, Any]:
     return {
         "label": str(method.label),
         "needs": [need.description for need in method.needs],
+        "theory": [need.description for need in method.theory],
         "rates": str(method.rates),
         "citation": str(method.citation),
         "parameters": {name: repr(value) for name, value in method.parameters.items()},

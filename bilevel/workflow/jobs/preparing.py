@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from bilevel.catalog.assembly import assemble
+from bilevel.catalog.assembly import assemble, with_solution
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
 from bilevel.reference.certification import Sharpness, certify_sharply
@@ -12,7 +12,7 @@ from bilevel.support.atomic import write_text
 
 
 def generate(orders: Mapping[str, Any], patience: float) -> None:
-    dataset = dataset_of(orders["entry"])
+    dataset = with_solution(orders["entry"], dataset_of(orders["entry"]))
     assemble(orders["entry"], dataset)  # Bad data fails here, once, and not in every solver.
     save_instance(orders["output"], orders["entry"], dataset)
 

@@ -6,6 +6,7 @@ from typing import Any
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
 from bilevel.running.attempt import attempt
+from bilevel.running.registry import PAPER_METHODS
 
 
 def solve(orders: Mapping[str, Any], patience: float) -> None:
@@ -19,6 +20,7 @@ def solve(orders: Mapping[str, Any], patience: float) -> None:
         problem=orders["problem"],
         entry=entry,
         seed=entry["seed"],
+        with_last=orders["method"] in PAPER_METHODS,
     )
     run.save(orders["output"])
     print(run.status, run.metadata["reason"])
