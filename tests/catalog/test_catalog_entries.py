@@ -6,7 +6,7 @@ import pytest
 from scipy import linalg, optimize
 
 from benchmarks.rivals import LARGE
-from bilevel import InputError, load_problem
+from bilevel import InputError, load_problem, regtools
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
@@ -14,14 +14,15 @@ from bilevel.catalog.entries import catalog, resolve
 from bilevel.catalog.generators import HANSEN
 
 CATALOG = catalog()
-INVERSE = [name for name, e in CATALOG.items() if e["generator"] in HANSEN and "noise" in e]
-# The text problems take seconds to load, and the large ones have tests of their own.
+INVERSE = [name for name, e in CATALOG.items() if e["generator"] in HANSEN and e.get("noise")]
+# The text problems take seconds to load, and the large and the cut ones have tests of their own.
 WIDE = [
     name
     for name, entry in CATALOG.items()
     if entry.get("start", "").startswith("random:")
     and entry["generator"] != "imdb"
     and name not in LARGE
+    and "cut" not in entry
 ]
 
 
@@ -63,7 +64,6 @@ def bilevel_solution(entry, dataset, minimiser):
     outer = {
         "squared_norm": lambda: cp.sum_squares(x) / 2,
         "weighted_norm": lambda: np.logspace(0, 1, x.size) @ x**2 / 2,
-        "sobolev": lambda: (cp.sum_squares(x) + cp.sum_squares(cp.diff(x))) / 2,
         "l1": lambda: cp.norm1(x),
         "elastic_net:1,5": lambda: cp.norm1(x) + 5 * cp.sum_squares(x) / 2,
         "distance": lambda: cp.sum_squares(x - dataset.anchor) / 2,
@@ -99,6 +99,21 @@ def test_the_seed_alone_decides_an_instance(name, tmp_path):
     same, other = (load_problem(name, seed=seed) for seed in (3, 4))
     values = [(p.inner(p.start), p.outer(p.start)) for p in (stored, same, other)]
     assert values[0] == values[1] != values[2]
+
+
+@pytest.mark.parametrize("name", [name for name, entry in CATALOG.items() if "cut" in entry])
+def test_the_outer_function_decides_a_cut_problem(name):
+    problem = load_problem(name, distance=True)
+    whole, _, truth = getattr(regtools, CATALOG[name]["generator"])(1000)
+    _, values, right = np.linalg.svd(whole)
+    kept = right[values > 0.05 * values[0]]
+    pulled = np.linalg.solve(problem.outer.Q.toarray(), kept.T)
+    x = pulled @ np.linalg.solve(kept @ pulled, kept @ truth)
+    distance, end = problem.metrics["distance"], ignore_outer(problem)
+    assert (distance(x), distance(0 * x)) == pytest.approx((0, 1), abs=1e-10)
+    assert np.linalg.norm(problem.start) == pytest.approx(np.linalg.norm(x), rel=0.01)
+    assert problem.inner(end) < 1e-12
+    assert distance(end) > 0.3
 
 
 def test_nesterov_has_its_known_matrix_and_optimum():

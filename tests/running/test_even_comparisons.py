@@ -90,18 +90,6 @@ def test_the_last_iterate_is_traced_beside_the_mean():
     assert outcome(problem, "algorithm2").last_iterate is None
 
 
-@pytest.mark.parametrize("name", ["foxgood-cut", "baart-cut", "phillips-cut"])
-def test_the_solution_of_a_cut_problem_is_that_of_the_closed_form(name):
-    problem = bilevel.load_problem(name, n=64, distance=True)
-    whole, _, truth = getattr(bilevel.regtools, name.removesuffix("-cut"))(64)
-    _, values, right = np.linalg.svd(whole)
-    kept, Q = right[values > 0.05 * values[0]], problem.outer.Q.toarray()
-    pulled = np.linalg.solve(Q, kept.T)
-    x = pulled @ np.linalg.solve(kept @ pulled, kept @ truth)
-    assert problem.metrics["distance"](x) < 1e-10
-    assert problem.metrics["distance"](0 * x) == pytest.approx(1)
-
-
 def test_algorithm_1_with_its_theorems_steps_depends_on_the_units_of_the_inner_function():
     """The explanation in docs/reproduction.md, in small."""
     inner = LeastSquares(A / 5, b)
