@@ -10,7 +10,7 @@ from typing import Annotated
 
 from bilevel import (
     Between,
-    Composite,
+    LocalSteps,
     Positive,
     Problem,
     Vector,
@@ -29,16 +29,20 @@ from bilevel import (
     tune={"weight": log_grid(1e-2, 1e2), "decay": log_grid(1.1, 1.9)},
 )
 def fast_diagonal(
-    problem: Problem, *, weight: Positive = 10.0, decay: Annotated[float, Between(1, 2)] = 1.9
+    problem: Problem,
+    *,
+    weight: Positive = 10.0,
+    decay: Annotated[float, Between(1, 2)] = 1.9,
+    local_step: bool = False,
 ) -> Iterator[Vector]:
     """Proximal gradient steps with inertia on η + s_k φ, with s_k = c(k + 2)^(−δ).
 
-    c is `weight` times the natural weight, and δ is `decay`.
+    c is `weight` times the natural weight, and δ is `decay`. The `local_step` is our variant, and
+    not the authors'.
     """
-    composite, factor = Composite(problem), weight * natural_weight(problem)
-    step = 0.95 / (composite.inner_smoothness + factor * 2**-decay * composite.smoothness)
+    steps, factor = LocalSteps(problem, local_step), weight * natural_weight(problem)
     x = previous = problem.start
     for k in count():
         y = x + (1 - 4 / (k + 2)) * (x - previous)
-        previous, x = x, composite.step(y, factor * (k + 2) ** -decay, step)
+        previous, x = x, steps.step(y, factor * (k + 2) ** -decay, factor * 2**-decay, share=0.95)
         yield x

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from bilevel import (
     Between,
-    Composite,
+    LocalSteps,
     Positive,
     Problem,
     Vector,
@@ -36,15 +36,16 @@ def fbi_pg(
     weight: Positive = 1.0,
     decay: Annotated[float, Between(1, 2)] = 1.5,
     shift: Annotated[int, Between(1)] = 3,
+    local_step: bool = False,
 ) -> Iterator[Vector]:
     """Accelerated proximal gradient steps on η + s_k φ, with s_k = c(k + a)^(−γ).
 
-    c is `weight` times the natural weight, γ is `decay` and a is `shift`.
+    c is `weight` times the natural weight, γ is `decay` and a is `shift`. The `local_step` is
+    our variant, and not the authors'.
     """
-    composite, factor = Composite(problem), weight * natural_weight(problem)
-    step = 1 / (composite.inner_smoothness + factor * composite.smoothness)
+    steps, factor = LocalSteps(problem, local_step), weight * natural_weight(problem)
     x = previous = problem.start
     for k in count():
         y = x + (k - 1) / (k + shift) * (x - previous)
-        previous, x = x, composite.step(y, factor * (k + shift) ** -decay, step)
+        previous, x = x, steps.step(y, factor * (k + shift) ** -decay, most_weight=factor)
         yield x

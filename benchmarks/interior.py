@@ -41,8 +41,9 @@ def against_clarabel() -> Iterator[Row]:
             ]
         ours, theirs = process_time() - started, 0.0
         _, inner, outer, within = formulated(problem)
+        constraints = within + inner.definitions + outer.definitions
         for each in multipliers:
-            task = cp.Problem(cp.Minimize(outer + each * inner), within)
+            task = cp.Problem(cp.Minimize(outer.value + each * inner.value), constraints)
             task.solve("CLARABEL", tol_gap_rel=GAP, tol_feas=GAP, max_threads=1)
             theirs += task.solver_stats.solve_time
         closed = sum(progress.closed for progress in solves)

@@ -25,6 +25,7 @@ LARGE = [
     *("inpainting", "reviews-l1", "reviews-elastic", "reviews-norm"),
     *("digits-lasso", "matrix-completion"),
 ]
+NO_ANSWER = CUT, FAILED = "cut", "both failed"
 MEMORY = 10e9  # Bytes, for a rival.
 
 
@@ -39,7 +40,7 @@ def against_cvxpy(names: Sequence[str] = (), cut: float = 150) -> Iterator[Row]:
 
     from bilevel.catalog.entries import catalog
 
-    ratios = []
+    ratios, unsolved = [], []
     for name in names or [*(name for name in catalog() if name not in LARGE), *LARGE]:
         build = _builder(name)
         started = perf_counter()
@@ -47,15 +48,19 @@ def against_cvxpy(names: Sequence[str] = (), cut: float = 150) -> Iterator[Row]:
         ours = perf_counter() - started
         limit = cut if name in LARGE else min(cut, max(1.0, ours))
         theirs = _best_rival(build(), solution, limit)
-        ratios += [theirs.seconds / ours] * (name in LARGE)
+        if name in LARGE and theirs.how in NO_ANSWER:
+            unsolved.append(name)
+        elif name in LARGE:
+            ratios.append(theirs.seconds / ours)
         detail = f"{ours:.2f} s against {theirs.seconds:.2f} s ({theirs.how})"
         met = solution.status == "certified" and ours <= 2 * theirs.seconds + 0.3
         yield Row(f"minimize, {name}: {solution.status}", detail, "≤ 2t + 0.3", met)
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        yield Row(
-            f"Geometric mean on {len(ratios)} large problems", f"{mean:.1f}x", "10x", mean >= 10
-        )
+        work = f"Geometric mean on the {len(ratios)} large problems that both solve"
+        yield Row(work, f"{mean:.1f}x", "10x", mean >= 10)
+    if unsolved:
+        yield Row("Large problems that CVXPY does not solve", ", ".join(unsolved))
 
 
 def against_spgl1() -> Iterator[Row]:
@@ -106,7 +111,7 @@ def _best_rival(problem: Any, solution: Any, cut: float) -> Outcome:
                 trials.append(Trial(problem, trial.solver, left[trial.solver].pop(0)))
     if winner is None:
         longest = max(spent.values())
-        return Outcome(min(longest, cut), "cut" if longest >= cut else "both failed")
+        return Outcome(min(longest, cut), CUT if longest >= cut else FAILED)
     alone = Trial(problem, winner.solver, winner.options)
     alone.pipe.poll(best)
     return Outcome(min(best, alone.end()[0]), winner.solver)

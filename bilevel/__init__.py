@@ -45,6 +45,7 @@ from bilevel.toolkit.composite import (
     proximable_outer,
 )
 from bilevel.toolkit.description import Method, Step, method
+from bilevel.toolkit.local_steps import LocalSteps
 from bilevel.toolkit.needs import (
     Need,
     bounded_domain,
@@ -75,6 +76,7 @@ __all__ = [
     "L1Ball",
     "LeastSquares",
     "Linear",
+    "LocalSteps",
     "Logistic",
     "Method",
     "Need",

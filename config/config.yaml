@@ -8,7 +8,8 @@ patience: 60
 
 # Every method that is found takes part in the paper's figures and tables, but for these.
 leave_out: [helou_simoes, bi_sg, fbi_pg, fast_diagonal, adabim, r_apm, pb_apg, agm_bio, fc_bio,
-  ir_cg, inner_only, primal_dual, cg_bio, bisec_bio, dbgd, stabim, ibig_sam, ir_scg, bregman]
+  ir_cg, inner_only, primal_dual, cg_bio, bisec_bio, dbgd, stabim, ibig_sam, ir_scg, bregman,
+  ir_fscg, linearized_bregman, extragradient]
 
 # Further contenders: a method under other parameters.
 variants:
@@ -16,6 +17,32 @@ variants:
     method: mng
     label: MNG backtracking
     parameters: {backtracking: true}
+  linearized_bregman_accelerated:
+    method: linearized_bregman
+    label: Linearized Bregman, accelerated
+    parameters: {accelerated: true}
+    optional: true # It is left out if there is no such method.
+  # Ours: which part of `bregman` makes it quick, and whether that part helps others.
+  tikhonov_path:
+    method: bregman
+    label: Tikhonov's path (our variant)
+    parameters: {correction: false}
+    optional: true
+  bregman_fixed_step:
+    method: bregman
+    label: Bregman, fixed step (our variant)
+    parameters: {local_step: false}
+    optional: true
+  fbi_pg_local_step:
+    method: fbi_pg
+    label: FBi-PG, local step (our variant)
+    parameters: {local_step: true}
+    optional: true
+  fast_diagonal_local_step:
+    method: fast_diagonal
+    label: Fast diagonal, local step (our variant)
+    parameters: {local_step: true}
+    optional: true
 
 inverse:
   problems:
@@ -52,7 +79,7 @@ text:
   iterations: 2000
   parameters: {}
   variants: # For this experiment alone.
-    ir_ig_whole: {method: ir_ig, label: IR-IG, parameters: {blocks: 1}}
+    ir_ig_whole: {method: ir_ig, label: IR-IG, parameters: {blocks: 1}, optional: true}
   tuned: config/tuned.yaml # `snakemake tune` writes it.
   untuned: [algorithm1, algorithm2] # Shown with the theorems' steps as well.
   fixed: # Left out of tuning, so that what is tuned are scales on the theorems' steps.

@@ -24,6 +24,7 @@ properties:
       properties:
         method: {type: string}
         label: {type: string}
+        optional: {type: boolean}
         parameters: {type: object}
   inverse:
     type: object

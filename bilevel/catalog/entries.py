@@ -90,6 +90,11 @@ def resolve(
     return entry
 
 
+def family_of(name: str, entry: Mapping[str, Any]) -> str:
+    """Problems from one generator, or on one file, are alike."""
+    return str(entry.get("generator") or Path(entry.get("file", name)).name)
+
+
 def has_model(entry: Mapping[str, Any]) -> bool:
     """Whether its file is an MPS or LP file."""
     if "file" not in entry:

@@ -60,7 +60,10 @@ def parser() -> ArgumentParser:
     check = command("check", "authoring:check", "test a method against the contract")
     check.add_argument("name", metavar="NAME")
     rank = command("rank", "ranking:rank", "run one method, and rank it among the published ones")
-    rank.add_argument("name", metavar="NAME")
+    rank.add_argument("name", metavar="NAME", help="a method, or a shipped variant of one")
+    rank.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="rank this variant of it"
+    )
     rank.add_argument("--large", action="store_true", help="in the league of real size")
     rank.add_argument(
         "--output", default="results/rank", metavar="DIR", help="default: %(default)s"

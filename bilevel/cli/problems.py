@@ -1,4 +1,4 @@
-"""The problem that a command's arguments describe."""
+"""The problem and the settings that a command's arguments describe."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -11,6 +11,8 @@ from bilevel.catalog.entries import COLUMN_LISTS, Entry, catalog, find_entry, re
 from bilevel.model.problem import Problem
 from bilevel.running.driver import DEFAULT_ITERATIONS, in_calls
 from bilevel.support.arrays import as_count
+from bilevel.support.errors import InputError
+from bilevel.support.schemas import parse_yaml
 
 OPTIONS = ("inner", "outer", "domain", "argmin", "target", "intercept")
 
@@ -42,3 +44,10 @@ def requested_data(arguments: Namespace) -> tuple[str, Entry, Dataset]:
     overrides |= {key: ",".join(given[key]) for key in COLUMN_LISTS if given[key]}
     entry = resolve(source, find_entry(source, known), overrides)
     return source if source in known else Path(source).stem, entry, dataset_of(entry)
+
+
+def setting(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not (key and equals and value):
+        raise InputError(f"--set needs KEY=VALUE, but got {text!r}")
+    return key.strip(), parse_yaml(value, f"--set {key}")

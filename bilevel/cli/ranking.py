@@ -9,6 +9,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from bilevel.cli.problems import setting
 from bilevel.league.published import SHIPPED, TIMES, Published
 from bilevel.running.registry import sources
 from bilevel.support.arrays import as_count
@@ -16,8 +17,10 @@ from bilevel.support.atomic import atomic_path, write_text
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.progress import bar
 from bilevel.support.project import ROOT
+from bilevel.support.schemas import read_yaml
+from bilevel.workflow.config import require_parameters
 from bilevel.workflow.jobs.describing import description
-from bilevel.workflow.plan import slug
+from bilevel.workflow.plan import Contender, slug
 from bilevel.workflow.ranking import Played, Solo
 from bilevel.workflow.study import ENDINGS
 from bilevel.workflow.worker import perform
@@ -34,10 +37,11 @@ FILES = [stem + ending for rule, _, stem in EXHIBITS for ending in ENDINGS.get(r
 
 
 def rank(arguments: Namespace) -> int:
-    name, section = arguments.name, "league_large" if arguments.large else "league"
+    entry, section = _contender(arguments), "league_large" if arguments.large else "league"
+    name = entry.name
     cores = as_count("--cores", _cores() if arguments.cores is None else arguments.cores)
     published, results = Published(SHIPPED / section), Path(arguments.output)
-    described = _described(name, published.about["settings"]["control"])
+    described = _described(entry.method, published.about["settings"]["control"])
     folder, runs = results / slug(name) / section, results / "_runs"
     try:
         with FileLock(runs / ".lock", blocking=False):
@@ -47,8 +51,8 @@ def rank(arguments: Namespace) -> int:
                 f"Running {name} on {len(published.about['problems'])} problems.", file=sys.stderr
             )
             with bar(name) as show:
-                played = Solo(name, published, runs, PATIENCE).play(cores, show)
-            data = _joined(published, played, name, described, folder)
+                played = Solo(entry, published, runs, PATIENCE).play(cores, show)
+            data = _joined(published, played, entry, described, folder)
     except Timeout:
         raise InputError(f"another `bilevel rank` is running in {results}") from None
     orders = {"data": data, "entry": name, "differing": played.differing}
@@ -66,6 +70,23 @@ def rank(arguments: Namespace) -> int:
     return 1 if played.failures else 0
 
 
+def _contender(arguments: Namespace) -> Contender:
+    """A method, or a variant of the shipped config. With `--set`, a new variant of either."""
+    name, known = arguments.name, sources()
+    variants = read_yaml(ROOT / "config" / "config.yaml")["variants"]
+    if name in known:
+        entry = Contender(name, name)
+    elif variant := variants.get(name):
+        entry = Contender(name, variant["method"], variant["parameters"], variant["label"])
+    else:
+        raise unknown("method", name, known | variants)
+    if given := dict(sorted(map(setting, arguments.set))):
+        name = ",".join([name, *(f"{key}={value}" for key, value in given.items())])
+        entry = Contender(name, entry.method, {**entry.parameters, **given}, name)
+        require_parameters(known[entry.method], entry.parameters, "--set", PATIENCE)
+    return entry
+
+
 def _described(name: str, control: str) -> dict[str, Any]:
     if name not in (known := sources()):
         raise unknown("method", name, known)
@@ -79,21 +100,21 @@ def _described(name: str, control: str) -> dict[str, Any]:
 
 
 def _joined(
-    published: Published, played: Played, name: str, described: dict[str, Any], folder: Path
+    published: Published, played: Played, entry: Contender, described: dict[str, Any], folder: Path
 ) -> dict[str, Any]:
     """The method replaces a published one of its name. Times from two machines do not compare."""
     import pandas as pd
 
-    data = published.data()
+    data, name, method = published.data(), entry.name, entry.method
     theirs, own = (pd.read_parquet(each["scores"]) for each in (data, played.data))
     scores, methods = folder / "scores.parquet", folder / "methods.json"
     with atomic_path(scores) as scratch:
         joined = pd.concat([theirs[theirs["name"] != name], own]).drop(columns=TIMES)
         joined.to_parquet(scratch, index=False)
     others = json.loads(Path(data["methods"]).read_bytes())
-    if any(about["label"] == described["label"] for key, about in others.items() if key != name):
-        described = described | {"label": f"{described['label']} ({name})"}
-    write_text(methods, json.dumps(others | {name: described}, indent=1))
+    if any(about["label"] == described["label"] for key, about in others.items() if key != method):
+        described = described | {"label": f"{described['label']} ({method})"}
+    write_text(methods, json.dumps(others | {method: described}, indent=1))
     records = [record for record in data["league"]["records"] if record["name"] != name]
     league = data["league"] | {"records": records + played.data["league"]["records"]}
     return {"league": league, "scores": str(scores), "methods": str(methods)}

@@ -7,13 +7,12 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from bilevel.catalog.assembly import assemble
 from bilevel.cli import output
-from bilevel.cli.problems import budget, requested_data
+from bilevel.cli.problems import budget, requested_data, setting
 from bilevel.reference import minimize
 from bilevel.running import driver, environment
 from bilevel.running.registry import find_method
@@ -21,7 +20,6 @@ from bilevel.running.result import FAILURES
 from bilevel.running.runs import Run
 from bilevel.support.atomic import write_text
 from bilevel.support.errors import InputError
-from bilevel.support.schemas import parse_yaml
 
 GUARANTEES = ("inner_tolerance", "outer_tolerance", "level", "exact")
 
@@ -80,7 +78,7 @@ def _run(arguments: Namespace) -> int:
     # What a baseline prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr), threadpool_limits(1):
         method = find_method(arguments.method)
-        parameters = method.with_defaults(dict(map(_setting, arguments.set)))
+        parameters = method.with_defaults(dict(map(setting, arguments.set)))
         name, entry, dataset = requested_data(arguments)
         problem, names = assemble(entry, dataset), dataset.names
         del dataset  # The problem has its own copy.
@@ -113,10 +111,3 @@ def _refuse(arguments: Namespace, options: Sequence[str], how: str) -> None:
     for option in options:
         if getattr(arguments, option) not in (None, []):
             raise InputError(f"--{option.replace('_', '-')} has no meaning {how} --method")
-
-
-def _setting(text: str) -> tuple[str, Any]:
-    key, equals, value = text.partition("=")
-    if not (key and equals and value):
-        raise InputError(f"--set needs KEY=VALUE, but got {text!r}")
-    return key.strip(), parse_yaml(value, f"--set {key}")

@@ -11,7 +11,7 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.league.two_stage import SETTINGS, solve_twice
+from bilevel.league.two_stage import SETTINGS, Untranslated, formulated, solve_twice
 from bilevel.league.yardstick import Yardstick
 from bilevel.model.problem import Problem
 from bilevel.reference import Reference, minimize
@@ -59,8 +59,9 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
     # Each aims at half the tolerance, since the gap is measured from a lower bound on η*.
     aim = tolerance / 2
     outcomes = {"minimize": climb((partial(_minimized, aim, margin / k) for k in (1, 10)), cut)}
-    best, remarks = (math.inf, "not installed"), []
-    for solver, ladder in SETTINGS.items() if _load_cvxpy() else ():
+    obstacle = _obstacle_to_cvxpy(problem)
+    best, remarks = (math.inf, obstacle), []
+    for solver, ladder in () if obstacle else SETTINGS.items():
         settings = (partial(_twice, aim, solver, options) for options in ladder)
         seconds, remark = climb(settings, min(cut, best[0]))
         remarks.append(f"{solver} {remark}")
@@ -73,13 +74,15 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
     write_text(orders["output"], json.dumps(plain, indent=1))
 
 
-def _load_cvxpy() -> bool:
-    """Here, so that no clock pays for the import."""
+def _obstacle_to_cvxpy(problem: Problem) -> str:
+    """This also loads it, so that no clock pays for the import."""
     try:
-        import cvxpy  # noqa: F401
+        formulated(problem)
     except ImportError:
-        return False
-    return True
+        return "not installed"
+    except Untranslated as part:
+        return f"not tried: we have no formulation of {part}"
+    return ""
 
 
 def _timed(solver: Solver, problem: Problem, heartbeat: object) -> tuple[float, Vector, float]:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from bilevel.catalog.entries import catalog, family_of
 from bilevel.support.errors import InputError
 from bilevel.support.project import ROOT
 
@@ -33,9 +34,10 @@ class Published:
 
     def data(self) -> dict[str, Any]:
         """What exhibits are made of, as the workflow gives it for a league that it ran."""
-        about = self.about
+        about, known = self.about, catalog()
         records = [
             {"problem": name, "class": problem["class"], "seeded": problem["seeded"], **contender}
+            | {"family": problem.get("family") or family_of(name, known.get(name, {}))}
             for name, problem in about["problems"].items()
             for contender in about["contenders"]
         ]

@@ -46,7 +46,7 @@ def _fill(folder: Path, league: Mapping[str, Any]) -> None:
     problems: dict[str, dict[str, Any]] = {}
     for record in records:
         tuning = json.loads(Path(record["folder"], "tuning.json").read_bytes())
-        facts = {key: record[key] for key in ("class", "seeded")} | {"chosen": {}}
+        facts = {key: record[key] for key in ("class", "family", "seeded")} | {"chosen": {}}
         problems.setdefault(record["problem"], facts)["chosen"][record["name"]] = tuning["chosen"]
     for name, instances in league["instances"].items():
         problems[name]["instances"] = {

@@ -2,9 +2,13 @@
 
 import math
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+from bilevel.model.domains.base import NO_BOUND
+from bilevel.model.functions import ElasticNet
 
 # Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
 SETTINGS: dict[str, list[dict[str, float]]] = {
@@ -16,12 +20,84 @@ SETTINGS: dict[str, list[dict[str, float]]] = {
 }
 
 
-def formulated(problem: Any) -> tuple[Any, Any, Any, list[Any]]:
+class Untranslated(Exception):
+    """We have no formulation of some part for CVXPY, which is no fault of its solvers."""
+
+
+class Expression:
+    """A function of CVXPY's variable, with the constraints that define any variables of its own."""
+
+    def __init__(self, function: Any, x: Any) -> None:
+        import cvxpy
+
+        self._cp: Any = cvxpy
+        self.definitions: list[Any] = []
+        self.value = self._of(function, x)
+
+    def _of(self, f: Any, x: Any) -> Any:
+        cp = self._cp
+        match type(f).__name__:
+            case "Zero":
+                return cp.Constant(0.0)
+            case "Sum":
+                return sum(self._of(part, x) for part in f.parts)
+            case "Scaled":
+                return f.factor * self._of(f.function, x)
+            case "Composed":
+                z = x if f.A is None else self.product(f.A, x)
+                return self._of(f.function, z if f.b is None else z - f.b)
+            case "LeastSquares":
+                return cp.sum_squares(self.product(f.A, x) - f.b) / 2
+            case "Quadratic":
+                return cp.quad_form(x, cp.psd_wrap(f.Q.entries())) / 2
+            case "Linear":
+                return f.c @ x
+            case "Huber":
+                return cp.sum(cp.huber(x, f.delta)) / 2
+            case "Hinge":
+                return cp.sum(cp.pos(1 - cp.multiply(f.y, self.product(f.A, x))))
+            case "Logistic":
+                return cp.sum(cp.logistic(-cp.multiply(f.y, self.product(f.A, x))))
+            case "TotalVariation":
+                jumps = f.differences.matrix @ x
+                if f.has_prox:  # A signal has one difference for each entry, and an image two.
+                    return cp.norm1(jumps)
+                return cp.sum(cp.norm(cp.reshape(jumps, (2, x.size), order="C"), axis=0))
+        if not isinstance(f, ElasticNet):
+            raise Untranslated(type(f).__name__)
+        terms = (f.l1, cp.norm1), (f.l2 / 2, cp.sum_squares)
+        return sum((weight * term(x) for weight, term in terms if weight), cp.Constant(0.0))
+
+    def product(self, A: Any, x: Any) -> Any:
+        """A factored operator keeps its factors apart. CVXPY would multiply them out densely."""
+        cp = self._cp
+        match type(A).__name__:
+            case "Cosine" if len(A.sizes) == 2:
+                from scipy.fft import dct
+
+                left, right = (dct(np.eye(size), axis=0, norm="ortho") for size in A.sizes)
+                half = self._named(left @ cp.reshape(x, A.sizes, order="C"))
+                return cp.vec(self._named(half @ right.T), order="C")
+            case "Centring" if len(A.sizes) == 2:
+                matrix = cp.reshape(x, A.sizes, order="C")
+                means = self._named(cp.mean(matrix, axis=0, keepdims=True))
+                return cp.vec(matrix - np.ones((A.sizes[0], 1)) @ means, order="C")
+            case "LowRank":
+                return A.left @ self._named(A.right @ x)
+        return A.entries() @ x
+
+    def _named(self, value: Any) -> Any:
+        variable = self._cp.Variable(value.shape)
+        self.definitions.append(variable == value)
+        return variable
+
+
+def formulated(problem: Any) -> tuple[Any, Expression, Expression, list[Any]]:
     """CVXPY's variable, the two levels, and the domain's constraints."""
     import cvxpy as cp
 
     x = cp.Variable(problem.dimension)
-    inner, outer = (_expression(cp, level, x) for level in (problem.inner, problem.outer))
+    inner, outer = (Expression(level, x) for level in (problem.inner, problem.outer))
     return x, inner, outer, _constraints(cp, problem.domain, x)
 
 
@@ -30,83 +106,39 @@ def solve_twice(problem: Any, tolerance: float, solver: str, **options: float) -
 
     cp: Any = cvxpy
     x, inner, outer, within = formulated(problem)
-    least = cp.Problem(cp.Minimize(inner), within).solve(solver=solver, **options)
+    first = cp.Problem(cp.Minimize(inner.value), within + inner.definitions)
+    least = first.solve(solver=solver, **options)
     level = least + tolerance * (problem.inner(problem.start) - least)
     if type(problem.inner).__name__ == "LeastSquares":  # Cone solvers do better on the norm.
-        residual = _product(cp, problem.inner.A, x) - problem.inner.b
+        inner.definitions.clear()
+        residual = inner.product(problem.inner.A, x) - problem.inner.b
         sublevel = cp.norm(residual) <= math.sqrt(2 * max(level, 0.0))
     else:
-        sublevel = inner <= level
-    cp.Problem(cp.Minimize(outer), [*within, sublevel]).solve(solver=solver, **options)
+        sublevel = inner.value <= level
+    constraints = [*within, *inner.definitions, *outer.definitions, sublevel]
+    cp.Problem(cp.Minimize(outer.value), constraints).solve(solver=solver, **options)
     return problem.domain.project(x.value)
 
 
-def _expression(cp: Any, f: Any, x: Any) -> Any:
-    match type(f).__name__:
-        case "Sum":
-            return sum(_expression(cp, part, x) for part in f.parts)
-        case "Scaled":
-            return f.factor * _expression(cp, f.function, x)
-        case "Composed":
-            return _expression(
-                cp,
-                f.function,
-                (x if f.A is None else _product(cp, f.A, x)) - (0 if f.b is None else f.b),
-            )
-        case "LeastSquares":
-            return cp.sum_squares(_product(cp, f.A, x) - f.b) / 2
-        case "Quadratic":
-            return cp.quad_form(x, cp.psd_wrap(f.Q.matrix)) / 2
-        case "Linear":
-            return f.c @ x
-        case "Huber":
-            return cp.sum(cp.huber(x, f.delta)) / 2
-        case "Hinge":
-            return cp.sum(cp.pos(1 - cp.multiply(f.y, _product(cp, f.A, x))))
-        case "Logistic":
-            return cp.sum(cp.logistic(-cp.multiply(f.y, _product(cp, f.A, x))))
-        case "TotalVariation":
-            jumps = f.pieces()[0].A.matrix @ x
-            return cp.sum(cp.norm(cp.reshape(jumps, (2, x.size), order="C"), axis=0))
-    terms = (f.l1, cp.norm1), (f.l2 / 2, cp.sum_squares)
-    return sum(weight * term(x) for weight, term in terms if weight)
-
-
-def _product(cp: Any, A: Any, x: Any) -> Any:
-    match type(A).__name__:
-        case "Cosine":
-            from scipy.fft import dct
-
-            left, right = (dct(np.eye(size), axis=0, norm="ortho") for size in A.sizes)
-            return cp.vec(left @ cp.reshape(x, A.sizes, order="C") @ right.T, order="C")
-        case "Centring":
-            matrix = cp.reshape(x, A.sizes, order="C")
-            return cp.vec(matrix - cp.mean(matrix, axis=0, keepdims=True), order="C")
-    return (A.matrix if hasattr(A, "matrix") else A.toarray()) @ x
-
-
 def _constraints(cp: Any, domain: Any, x: Any) -> list[Any]:
+    if type(domain).__name__ == "NuclearBall":
+        return [cp.normNuc(cp.reshape(x, domain.shape, order="C")) <= domain.radius]
     if linear := domain.constraints(x.size):
-        values, (_, lower, upper) = cp.hstack([linear.A @ x, x]), linear
-        equal = lower == upper
-        below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
-        sides = (
-            (equal, operator.eq, lower),
-            (below, operator.ge, lower),
-            (above, operator.le, upper),
-        )
-        return [holds(values[rows], limits[rows]) for rows, holds, limits in sides if rows.any()]
-    match type(domain).__name__:
-        case "Ball":
-            return [cp.norm(x) <= domain.radius]
-        case "L1Ball":
-            return [cp.norm1(x) <= domain.radius]
-        case "NuclearBall":
-            return [cp.normNuc(cp.reshape(x, domain.shape, order="C")) <= domain.radius]
-        case "Simplex":
-            return [x >= 0, cp.sum(x) == 1]
-        case "NonNegative":
-            return [x >= 0]
-        case "Box":
-            return [x >= domain.lower, x <= domain.upper]
-    return [cp.Variable() == 0]  # CVXPY gives SCS no problem that lacks a constraint.
+        return _between(cp.hstack([linear.A @ x, x]), linear.lower, linear.upper)
+    if not (outline := domain.outline(x.size)):
+        raise Untranslated(type(domain).__name__)
+    lower, upper, coupling, size = outline.within(NO_BOUND)
+    coupled: dict[str | None, Callable[[], Any]] = {
+        "l2": lambda: cp.norm(x) <= size,
+        "l1": lambda: cp.norm1(x) <= size,
+        "sum": lambda: cp.sum(x) == size,
+        None: lambda: cp.Variable() == 0,  # CVXPY gives SCS no problem that lacks a constraint.
+    }
+    return [*_between(x, lower, upper), coupled[coupling]()]
+
+
+def _between(values: Any, lower: Any, upper: Any) -> list[Any]:
+    equal = lower == upper
+    below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+    sides = (equal, operator.eq, lower), (below, operator.ge, lower), (above, operator.le, upper)
+    return [holds(values[rows], limits[rows]) for rows, holds, limits in sides if rows.any()]

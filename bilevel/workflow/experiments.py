@@ -38,12 +38,14 @@ class Experiments:
     def contenders(self, section: str, leave_out: list[str]) -> list[Contender]:
         """Every method that is found and not left out, each followed by its variants."""
         sources = self.plan.sources
-        variants = self.config["variants"] | self._own_variants(section)
+        variants = self.config["variants"] | self.config[section].get("variants", {})
         given = self.config[section]["parameters"]
         for name in given:
             require_method(name, sources | variants, f"{section}.parameters")
         everyone = [Contender(name, name, given.get(name, {})) for name in sources]
         for name, variant in sorted(variants.items()):
+            if variant.get("optional") and variant["method"] not in sources:
+                continue
             require_method(variant["method"], sources, f"variants.{name}")
             if name in sources:
                 raise InputError(f"config: variants.{name}: a method has that name already")
@@ -60,11 +62,6 @@ class Experiments:
                 require_parameters(sources[each.method], each.parameters, where, patience)
         kept = [each for each in everyone if not {each.name, each.method} & {*leave_out}]
         return sorted(kept, key=lambda each: list(sources).index(each.method))
-
-    def _own_variants(self, section: str) -> Config:
-        """Those of one experiment. It does without any whose method is not there."""
-        own = self.config[section].get("variants", {})
-        return {name: each for name, each in own.items() if each["method"] in self.plan.sources}
 
     def entry(self, source: str, settings: Config, **overrides: Any) -> tuple[str, Entry]:
         return named_entry(source, self.catalog, settings, **overrides)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bilevel.catalog.entries import Entry
+from bilevel.catalog.entries import Entry, family_of
 from bilevel.catalog.generators import OURS
 from bilevel.league.yardstick import sharpness
 from bilevel.running.driver import in_calls
@@ -117,6 +117,7 @@ class League:
         return {
             "problem": practice.name,
             **{key: getattr(contender, key) for key in ("name", "method", "label")},
+            "family": family_of(practice.name, practice.entry),
             "seeded": _depends_on_seed(practice.entry),
             "folder": str(Path(tuning).parent),
             "references": references,

@@ -17,7 +17,7 @@ from bilevel.workflow.ingredients import Ingredients
 # The job itself, and the helpers that baselines reach through `from bilevel import ...`.
 SOLVER = (
     "bilevel.workflow.jobs.solving",
-    *(f"bilevel.toolkit.{name}" for name in ("composite", "needs", "saddle")),
+    *(f"bilevel.toolkit.{name}" for name in ("composite", "local_steps", "needs", "saddle")),
 )
 
 

@@ -5,7 +5,7 @@ problem is one chain of jobs, which needs no scheduler.
 """
 
 import multiprocessing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
@@ -57,14 +57,15 @@ class Adopting(Plan):
 
 
 class Solo:
-    def __init__(self, method: str, published: Published, results: Path, patience: float) -> None:
+    def __init__(
+        self, entry: Contender, published: Published, results: Path, patience: float
+    ) -> None:
         settings = published.about["settings"] | {"outsiders": 0}
         self._plan, self._patience = Adopting(results, published), patience
         self._records = Records(self._plan)
         league = League(self._plan, catalog(), published.folder.name, settings)
-        self._data = league.data(
-            [Contender(method, method, settings["parameters"].get(method, {}))]
-        )
+        parameters = {**entry.parameters, **settings["parameters"].get(entry.name, {})}
+        self._data = league.data([replace(entry, parameters=parameters)])
 
     def play(self, cores: int, show: Show) -> Played:
         results, jobs = self._plan.results, list(self._plan.jobs.values())

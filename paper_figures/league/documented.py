@@ -71,9 +71,14 @@ def _by_class(scores: Scores, names: list[str]) -> Table:
     for group in groups:
         tuned, default = (scores.ranking("inner_calls", each, group) for each in (True, False))
         for name in tuned.index.intersection(default.index).intersection(names):
-            star = "*" if tuned["problems"][name] < len(scores.classes[group]) else ""
-            rows[name][group] = f"{tuned['mean'][name]:.0f}{star} ({default['mean'][name]:.0f})"
-    marks = "A star marks a method that applies to only some of the class, and a dash to none."
+            coverage = f"{tuned['problems'][name]}/{len(scores.classes[group])}"
+            rows[name][group] = (
+                f"{tuned['mean'][name]:.0f} ({default['mean'][name]:.0f}), {coverage}"
+            )
+    marks = (
+        "After the comma, how many of the class's problems the method applies to. The others count "
+        "as misses. A dash marks a method that applies to none."
+    )
     return Table(dict.fromkeys(["method", *groups], ""), [*rows.values()], [marks])
 
 

@@ -38,8 +38,7 @@ def legend(scores: Scores) -> str:
     return (
         f"The ranking is on the {count} {kind}. calls is the shifted geometric mean of the inner "
         f"oracle calls that a tuned method needs to solve them, where a miss counts as {miss:,}. "
-        "Where a method does not apply, its cost is filled in from how it compares elsewhere. When "
-        "the problems are resampled, nine ranks in ten lie within ranks. solved is its share of "
-        "hits on the problems to which it applies, and problems is their number. Default means "
-        "without tuning."
+        "So does a problem to which the method does not apply. problems is the number to which it "
+        "does, and solved is its share of hits on those. When the families of problems are "
+        "resampled, nine ranks in ten lie within ranks. Default means without tuning."
     )

@@ -1,10 +1,10 @@
 """The ranking by inner oracle calls and by seconds, for each class of problems.
 
 mean is the shifted geometric mean of the cost to reach each tolerance, where a miss counts as
-twice a whole run. It is corrected for how hard the problems are to which a method applies. When
-the problems are drawn again with replacement, nine means in ten lie between low and high, and nine
-ranks in ten between best_rank and worst_rank. over_leader is the ratio to the first method, on the
-problems to which both apply.
+twice a whole run. So does a problem to which the method does not apply, and problems is the number
+to which it does. When the families of problems are drawn again with replacement, nine means in ten
+lie between low and high, and nine ranks in ten between best_rank and worst_rank. over_leader is the
+ratio to the first method, on the problems to which both apply.
 """
 
 from itertools import product

@@ -1,7 +1,7 @@
 """The ranking: each method's mean cost to reach a tolerance. Further left is better.
 
-A miss counts as twice a whole run. A bar holds nine in ten of the tuned means, when the problems
-are drawn again with replacement.
+A miss counts as twice a whole run, and so does a problem to which the method does not apply. A bar
+holds nine in ten of the tuned means, when the families of problems are drawn again.
 """
 
 import numpy as np

@@ -33,6 +33,7 @@ class Scores:
             for record in ranked
         }
         self.problems = {record["problem"]: record["class"] for record in records}
+        self.families = {each["problem"]: each.get("family", each["problem"]) for each in records}
         rows = pd.read_parquet(material.orders["data"]["scores"])
         self.tolerances = sorted(set(rows["tolerance"]), reverse=True)
         self.criteria = list(dict.fromkeys(rows["criterion"]))
@@ -87,7 +88,10 @@ class Scores:
         return DISCRIMINATING if self.discriminating else ALL
 
     def ranking(self, cost: str, tuned: bool, group: str = "", criterion: str = "") -> pd.DataFrame:
-        """A row for each method that is ranked, the best first. `ranking.py` has the columns."""
+        """A row for each method that is ranked, the best first. `ranking.py` has the columns.
+
+        A class ranks the methods that apply to some of it. The standings rank the others too.
+        """
         rows = self.rows[self.rows["criterion"] == (criterion or self.criterion)]
         rows = rows[rows["problem"].isin(self.classes.get(group or self.ranked_class, []))]
         runs = comparable(rows[rows["tuned"] == tuned], cost)
@@ -97,7 +101,13 @@ class Scores:
         runs = runs.assign(miss=np.log(self._penalties(runs, cost) + shift))
         runs = runs.assign(log=np.log(runs[cost] + shift).fillna(runs["miss"]))
         logs, misses = runs.pivot_table("log", "problem", "name"), runs.groupby("problem")["miss"]
-        means, ranks, mean_ranges, rank_ranges = ranking(logs.to_numpy(), misses.max().to_numpy())
+        if (group or self.ranked_class) == self.ranked_class:
+            never = rows.groupby("name")["applies"].any().loc[lambda applies: ~applies]
+            logs = logs.reindex(columns=[*logs.columns, *never.index])
+        families = [self.families[problem] for problem in logs.index]
+        means, ranks, mean_ranges, rank_ranges = ranking(
+            logs.to_numpy(), misses.max().to_numpy(), families
+        )
         leader = logs.columns[means.argmin()]
         table = {
             "rank": ranks.astype(int),

@@ -61,6 +61,8 @@ def test_one_doubtful_run_takes_its_tolerance_out_for_all_and_the_notes_say_so(s
 def test_the_ranking_by_calls_is_on_shared_problems_with_misses_at_twice_the_budget(scores):
     table = scores.ranking("inner_calls", tuned=True)
     assert table["rank"].to_dict() == {"quick": 1, "slow": 2, "control": 3}
+    # `quick` does not apply to `hard`, which counts as a miss.
+    assert table["mean"]["quick"] == pytest.approx(np.sqrt(np.sqrt(800) * 640) - 10)
     # Shifted by 10, the geometric means on `easy` are √(20·40), √(80·160) and 640.
     assert table["over_leader"].tolist() == pytest.approx([1, 4, 640 / np.sqrt(800)])
     small = scores.ranking("inner_calls", tuned=True, group="small")

@@ -63,8 +63,8 @@ def test_variants_approach_the_solution(deficient, name, parameters):
     assert late < 0.1 * np.linalg.norm(problem.start - solution)
 
 
-# Those two work on the matrix and on blocks. test_further_methods.py checks their counts.
-@pytest.mark.parametrize("name", sorted(METHODS.keys() - {"primal_dual", "ir_scg"}))
+# Those work on the matrix and on blocks. The tests of the baselines check their counts.
+@pytest.mark.parametrize("name", sorted(METHODS.keys() - {"primal_dual", "ir_scg", "ir_fscg"}))
 def test_counts_are_honest_and_no_point_is_evaluated_twice(deficient, name):
     problem, _ = deficient
     outer = SquaredNorm() if name == "bisec_bio" else problem.outer  # It needs a prox.

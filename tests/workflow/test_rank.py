@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bilevel import Reference
+from bilevel import Reference, load_run
 
 ROOT = Path(__file__).parents[2]
 LABEL = "Mine & $5_"
@@ -93,6 +93,20 @@ def test_a_twin_ties_with_its_original_even_if_killed_on_the_way(rank, project, 
     (folder / "profile.svg").write_text("The user's own.")
     assert "twin is not ranked, since its calls are not known." in ended(rank("twin"))
     assert (folder / "profile.svg").exists()
+
+
+def test_a_variant_is_ranked_beside_its_method(rank, tmp_path):
+    said = ended(rank("big_sam", "--set", "gamma=1e-3", "--large"))
+    folder = tmp_path / "results/rank"
+    table = pd.read_csv(next(folder.glob("big_sam*/league_large/standings.csv")))
+    assert {"BiG-SAM", "big_sam,gamma=0.001"} <= set(table["method"])
+    assert "big_sam,gamma=0.001" in next(
+        line for line in said.splitlines() if line.startswith("=>")
+    )
+    runs = [load_run(path) for path in folder.glob("_runs/league_large/runs/*/*/*.parquet")]
+    assert {run.metadata["parameters"]["gamma"] for run in runs} == {1e-3}
+    assert "Did you mean 'gamma'" in ended(rank("big_sam", "--set", "gama=1"), 2)
+    assert "MNG backtracking" in ended(rank("mng_backtracking", "--large"))
 
 
 def test_a_problem_that_differs_gets_a_reference_of_its_own(project, tmp_path):
