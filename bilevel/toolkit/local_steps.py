@@ -52,10 +52,15 @@ class LocalSteps:
     def step(
         self, y: Vector, weight: float, most_weight: float = 0.0, share: float = 1.0
     ) -> Vector:
-        """From y, for one inner call. Its length is `share` of that for the greater weight."""
+        """From y, for one inner call, and with `share` of the length above.
+
+        A method whose own step is the same for all weights up to `most_weight` has that step
+        again when the rule is off.
+        """
         composite = self.composite
         direction = self.inner_gradient(y) + weight * composite.gradient(y)
-        length = share / (self.curvature + max(weight, most_weight) * composite.smoothness)
+        allowed_for = weight if self._follow else max(weight, most_weight)
+        length = share / (self.curvature + allowed_for * composite.smoothness)
         x = composite.prox(y - length * direction, length * weight, length)
         if self._follow:
             self.blows_up(norm(x - y) / length)
