@@ -1,6 +1,6 @@
 """Yin, Osher, Goldfarb and Darbon, SIAM J. Imaging Sci. 1 (2008).
 
-The plain rule agrees with the authors' code. The accelerated one, its test for a restart and the
+The plain rule was read from public code. The accelerated one, its test for a restart and the
 default of α are ours, and were not checked against a source. So is solving for x by an inner loop
 where φ has no prox.
 """

@@ -15,7 +15,7 @@ import bilevel
 from benchmarks import metabolism
 from benchmarks.timing import Row, fastest, in_new_process
 from bilevel import Linear, Polyhedron, Problem, SquaredNorm, Vector
-from bilevel.programs import Constraints
+from bilevel.programs import Constraints, sides
 from bilevel.readers.models import read_model
 
 EACH = 0.03  # Seconds that every problem is allowed, beyond twice the time of HiGHS.
@@ -113,8 +113,8 @@ def two_stages(c: Vector, constraints: Constraints) -> Any:
     import clarabel
 
     (A, lower, upper), least = constraints, c @ any_vertex(c, constraints)
-    rows, equal = sparse.vstack([A, sparse.eye_array(len(c))], "csr"), lower == upper
-    below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+    rows = sparse.vstack([A, sparse.eye_array(len(c))], "csr")
+    equal, below, above = sides(lower, upper)
     G = sparse.vstack([rows[equal], -rows[below], rows[above], sparse.csr_array(c[None])])
     h = np.concatenate([lower[equal], -lower[below], upper[above], [least]])
     equations = int(equal.sum())

@@ -88,12 +88,11 @@ def _contender(arguments: Namespace) -> Contender:
 
 
 def _described(name: str, control: str) -> dict[str, Any]:
-    if name not in (known := sources()):
-        raise unknown("method", name, known)
-    if name == control and known[name].origin != ROOT / "baselines" / f"{name}.py":
+    source = sources()[name]
+    if name == control and source.origin != ROOT / "baselines" / f"{name}.py":
         raise InputError(f"{name} is the control, which decides what is ranked; rename your method")
     sys.path.append(str(Path.cwd()))  # As in its jobs, it may import modules of the project.
-    described = description(known[name], PATIENCE)
+    described = description(source, PATIENCE)
     if described["fault"]:
         raise InputError(described["fault"])
     return described

@@ -73,10 +73,10 @@ class Outcome:
     @property
     def last_iterate(self) -> "Outcome | None":
         """The same run by its last iterate, if that was traced beside the mean."""
-        columns = self.run.columns
-        last = {n.removeprefix("last_"): v for n, v in columns.items() if n.startswith("last_")}
         if not (self.usable and self.run.metadata.get("with_last")):
             return None
+        columns = self.run.columns
+        last = {n.removeprefix("last_"): v for n, v in columns.items() if n.startswith("last_")}
         record = {**self.record, "name": f"{self.name}_last"}
         run = replace(self.run, columns=columns | last, x=self.run.last)
         return replace(self, record=record, label=f"{self.label}, last", run=run)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bilevel.model.domains.base import NO_BOUND
 from bilevel.model.functions import ElasticNet
+from bilevel.programs import sides
 
 # Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
 SETTINGS: dict[str, list[dict[str, float]]] = {
@@ -138,7 +139,6 @@ def _constraints(cp: Any, domain: Any, x: Any) -> list[Any]:
 
 
 def _between(values: Any, lower: Any, upper: Any) -> list[Any]:
-    equal = lower == upper
-    below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
-    sides = (equal, operator.eq, lower), (below, operator.ge, lower), (above, operator.le, upper)
-    return [holds(values[rows], limits[rows]) for rows, holds, limits in sides if rows.any()]
+    equal, below, above = sides(lower, upper)
+    kinds = (equal, operator.eq, lower), (below, operator.ge, lower), (above, operator.le, upper)
+    return [holds(values[rows], limits[rows]) for rows, holds, limits in kinds if rows.any()]

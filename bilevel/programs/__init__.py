@@ -11,6 +11,7 @@ from bilevel.programs.program import (
     QuadraticProgram,
     Unbounded,
     Unsolved,
+    sides,
 )
 from bilevel.programs.solving import solve
 
@@ -22,5 +23,6 @@ __all__ = [
     "QuadraticProgram",
     "Unbounded",
     "Unsolved",
+    "sides",
     "solve",
 ]

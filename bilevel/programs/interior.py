@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from bilevel.programs.program import Answer, QuadraticProgram, Unsolved
+from bilevel.programs.program import Answer, QuadraticProgram, Unsolved, sides
 
 TOLERANCE = 1e-11
 FARTHEST = 1e25  # PIQP takes a limit of 1e30 for none, and then prints a warning.
@@ -18,8 +18,8 @@ def interior_point(program: QuadraticProgram) -> Answer:
 
     (A, lower, upper), rows = program.constraints, program.constraints.rows
     lower, upper = (np.where(np.isinf(v), v, v.clip(-FARTHEST, FARTHEST)) for v in (lower, upper))
-    equal = (lower == upper)[:rows]
-    unequal = ~equal & (np.isfinite(lower) | np.isfinite(upper))[:rows]
+    equal, below, above = sides(lower[:rows], upper[:rows])
+    unequal = below | above
     solver = piqp.SparseSolver()
     for name in "eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel":
         setattr(solver.settings, name, TOLERANCE)

@@ -47,6 +47,12 @@ class Constraints(NamedTuple):
         return Constraints(self.A, lower, upper)
 
 
+def sides(lower: Vector, upper: Vector) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Which limits are equations, and which others have a lower side, and an upper one."""
+    equal = lower == upper
+    return equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+
+
 class QuadraticProgram(NamedTuple):
     """Minimise ⟨slope, x⟩ + Σ curvature·x²/2 under the constraints."""
 

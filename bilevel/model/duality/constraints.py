@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from bilevel.model.duality.atom import Atom, Face, Kinks, Model
+from bilevel.programs import sides
 from bilevel.support.arrays import Vector, norm
 
 
@@ -67,10 +68,9 @@ class Between(Atom):
     def model(self, z: Vector, u: Vector) -> Model:
         """A row for each side, and one for an equation."""
         lower, upper = self.limits
-        equal = lower == upper
-        sides = equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
-        rows = np.concatenate([np.flatnonzero(side) for side in sides])
-        signs = np.repeat([0.0, 1.0, -1.0], [side.sum() for side in sides])
+        kinds = sides(lower, upper)
+        rows = np.concatenate([np.flatnonzero(kind) for kind in kinds])
+        signs = np.repeat([0.0, 1.0, -1.0], [kind.sum() for kind in kinds])
         M = sparse.eye_array(len(z), format="csr")[rows]
         kinks, offset = (
             Signs(signs).model(z, u).kinks,

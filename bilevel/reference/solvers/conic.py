@@ -16,7 +16,7 @@ from scipy import sparse
 
 from bilevel.model.duality import Sphere
 from bilevel.model.functions.margins import Softplus
-from bilevel.programs import Constraints, Unsolved
+from bilevel.programs import Constraints, Unsolved, sides
 from bilevel.reference.proof.optimality import Program, Term
 from bilevel.reference.solvers.lifting import Lifted, liftable
 from bilevel.support.arrays import Vector
@@ -76,17 +76,16 @@ def _linear(constraints: Constraints) -> tuple[Cones, Any]:
     import clarabel
 
     A, lower, upper = constraints
-    equal = lower == upper
-    below, above = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+    equal, below, above = sides(lower, upper)
     every = sparse.eye_array(len(lower), format="csr")
-    sides = sparse.vstack([every[equal], every[below], -every[above]], "csr")
+    signed = sparse.vstack([every[equal], every[below], -every[above]], "csr")
     kinds = [
         clarabel.ZeroConeT(int(equal.sum())),
         clarabel.NonnegativeConeT(int(below.sum() + above.sum())),
     ]
     constant = np.concatenate([-lower[equal], -lower[below], upper[above]])
-    in_x = sides @ sparse.vstack([A, sparse.eye_array(A.shape[1])])
-    return Cones(kinds, constant, in_x, sparse.csr_array((len(constant), 0)), np.empty(0)), -sides
+    in_x = signed @ sparse.vstack([A, sparse.eye_array(A.shape[1])])
+    return Cones(kinds, constant, in_x, sparse.csr_array((len(constant), 0)), np.empty(0)), -signed
 
 
 def _cones(term: Term, columns: int) -> Cones:
