@@ -8,7 +8,7 @@ import numpy as np
 import bilevel
 from benchmarks.rivals import LARGE
 from benchmarks.timing import Row, in_new_process
-from bilevel.reference.path.widths import CORE, probes, sizes, widths
+from bilevel.engine.path.widths import CORE, probes, sizes, widths
 
 
 def frontiers(names: Sequence[str] = LARGE) -> Iterator[Row]:

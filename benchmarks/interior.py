@@ -9,11 +9,11 @@ import numpy as np
 import bilevel
 from benchmarks.ordinary.problems import draw
 from benchmarks.timing import Row
+from bilevel.engine.path.clock import Clock
+from bilevel.engine.path.race import Race
+from bilevel.engine.proof.lagrangian import Lagrangian
+from bilevel.engine.solvers.interior_point.solver import InteriorPoint
 from bilevel.league.two_stage import formulated
-from bilevel.reference.path.clock import Clock
-from bilevel.reference.path.race import Race
-from bilevel.reference.proof.lagrangian import Lagrangian
-from bilevel.reference.solvers.interior import InteriorPoint
 
 GAP, MULTIPLIERS = 1e-4, 8
 

@@ -15,7 +15,7 @@ import bilevel
 from benchmarks import metabolism
 from benchmarks.timing import Row, fastest, in_new_process
 from bilevel import Linear, Polyhedron, Problem, SquaredNorm, Vector
-from bilevel.programs import Constraints, sides
+from bilevel.lp_qp import Constraints, sides
 from bilevel.readers.models import read_model
 
 EACH = 0.03  # Seconds that every problem is allowed, beyond twice the time of HiGHS.

@@ -2,7 +2,7 @@
 
 from bilevel import online, regtools
 from bilevel.catalog import load_problem
-from bilevel.exhibits.comparing import Comparison, compare
+from bilevel.engine import Reference, Solution, argmin, certify, minimize
 from bilevel.model.domains import (
     Ball,
     Box,
@@ -28,7 +28,7 @@ from bilevel.model.functions import (
     TotalVariation,
 )
 from bilevel.model.problem import Problem
-from bilevel.reference import Reference, Solution, argmin, certify, minimize
+from bilevel.plots_tables.comparing import Comparison, compare
 from bilevel.running.driver import solve
 from bilevel.running.registry import methods
 from bilevel.running.result import Result, Status

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence, finals, style
-from bilevel.exhibits.outcomes import Outcome, by_problem, caveats, with_last_iterates
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables import convergence, finals, style
+from bilevel.plots_tables.outcomes import Outcome, by_problem, caveats, with_last_iterates
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "Both levels at once"

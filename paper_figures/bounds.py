@@ -8,7 +8,7 @@ are logarithmic on both sides of a linear band around zero.
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import style
+from bilevel.plots_tables import style
 from paper_figures.material import Material
 from paper_figures.theorems import CASES
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bilevel.exhibits.outcomes import Outcome, by_problem
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.outcomes import Outcome, by_problem
+from bilevel.plots_tables.table import Table
 from paper_figures import slopes, table8
 from paper_figures.material import Material
 from paper_figures.theorems import CASES

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from bilevel.exhibits import comparison
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables import comparison
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ least solved.
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence
-from bilevel.exhibits.outcomes import with_last_iterates
+from bilevel.plots_tables import convergence
+from bilevel.plots_tables.outcomes import with_last_iterates
 from paper_figures.material import Material
 
 TITLE = "Figure 1: the inverse problems"

@@ -5,8 +5,8 @@ Every method that can take its steps here runs, also if its theory assumes a bou
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence
-from bilevel.exhibits.outcomes import with_last_iterates
+from bilevel.plots_tables import convergence
+from bilevel.plots_tables.outcomes import with_last_iterates
 from paper_figures.material import Material
 
 TITLE = "Figure 1 on the orthant"

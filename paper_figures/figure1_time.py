@@ -8,7 +8,7 @@ Algorithms 3 and 4 start late because their first line search makes hundreds of 
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence
+from bilevel.plots_tables import convergence
 from paper_figures.material import Material
 
 TITLE = "Figure 1 against time"

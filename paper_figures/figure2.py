@@ -8,8 +8,8 @@ others make one or fewer. It is drawn with one block too. Splitting the data is 
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence, style
-from bilevel.exhibits.outcomes import by_problem
+from bilevel.plots_tables import convergence, style
+from bilevel.plots_tables.outcomes import by_problem
 from paper_figures.material import Material
 
 TITLE = "Figure 2: text classification"

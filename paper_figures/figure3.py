@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import convergence, style
-from bilevel.exhibits.outcomes import Outcome, by_problem
+from bilevel.plots_tables import convergence, style
+from bilevel.plots_tables.outcomes import Outcome, by_problem
 from paper_figures.material import Material
 
 TITLE = "Figure 3: the Slater constant"

@@ -15,8 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.ndimage import maximum_filter1d
 
-from bilevel.exhibits import convergence, style
-from bilevel.exhibits.outcomes import Outcome, by_problem
+from bilevel.plots_tables import convergence, style
+from bilevel.plots_tables.outcomes import Outcome, by_problem
 from paper_figures.material import Material
 
 TITLE = "The excess over the frontier"

@@ -6,9 +6,9 @@ The excess is the outer value less the frontier, the least outer value at the sa
 The frontier is known within a bracket, which is about 0.01% wide.
 """
 
-from bilevel.exhibits import finals
-from bilevel.exhibits.outcomes import caveats
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables import finals
+from bilevel.plots_tables.outcomes import caveats
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "Final values on the inverse problems"

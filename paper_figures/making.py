@@ -10,7 +10,7 @@ from paper_figures.material import Material
 
 
 def figure(orders: Mapping[str, Any], patience: float) -> None:
-    from bilevel.exhibits import style  # Slow to import, and a table needs none of it.
+    from bilevel.plots_tables import style  # Slow to import, and a table needs none of it.
 
     with style.themed():
         style.save(_module(orders).draw(Material(orders)), orders["output"])

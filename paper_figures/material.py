@@ -7,8 +7,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from bilevel.exhibits.outcomes import Outcome, by_problem
-from bilevel.reference import Reference
+from bilevel.engine import Reference
+from bilevel.plots_tables.outcomes import Outcome, by_problem
 from bilevel.running.registry import PAPER_METHODS
 from bilevel.running.runs import Run, load_run
 

@@ -3,7 +3,7 @@
 The table is made from the methods' own declarations.
 """
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "The methods"

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.exhibits import finals
-from bilevel.exhibits.outcomes import Outcome, caveats
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables import finals
+from bilevel.plots_tables.outcomes import Outcome, caveats
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "Other levels of noise"

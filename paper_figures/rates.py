@@ -7,7 +7,7 @@ purpose, to show what a failure looks like. The problems are small, and ours.
 
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import style
+from bilevel.plots_tables import style
 from paper_figures import slopes
 from paper_figures.material import Material
 

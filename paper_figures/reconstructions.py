@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bilevel.catalog.dataset import load_instance
-from bilevel.exhibits import style
-from bilevel.exhibits.outcomes import by_problem
+from bilevel.plots_tables import style
+from bilevel.plots_tables.outcomes import by_problem
 from paper_figures.material import Material
 
 TITLE = "The reconstructed signals"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bilevel.exhibits.outcomes import Outcome
+from bilevel.plots_tables.outcomes import Outcome
 from bilevel.support.arrays import Vector
 from paper_figures.material import Material
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.exhibits.outcomes import Outcome
-from bilevel.exhibits.table import Table
-from bilevel.oco.methods import algorithm2_constants
-from bilevel.oco.stepsizes import largest_step
+from bilevel.online.methods import algorithm2_constants
+from bilevel.online.stepsizes import largest_step
+from bilevel.plots_tables.outcomes import Outcome
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "Table 8: the constants of Algorithm 2's step"

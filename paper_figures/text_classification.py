@@ -7,9 +7,9 @@ column has the updates of x that an incremental method makes in one pass over th
 
 import numpy as np
 
-from bilevel.exhibits import finals
-from bilevel.exhibits.outcomes import caveats
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables import finals
+from bilevel.plots_tables.outcomes import caveats
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "Final values on text"

@@ -10,8 +10,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # From the bottom up. A package imports only from those before it.
 LAYERS = [
-    *("support", "programs", "model", "reference", "toolkit", "regtools", "readers", "catalog"),
-    *("oco", "online", "running", "league", "exhibits", "workflow", "cli"),
+    *("support", "lp_qp", "model", "engine", "toolkit", "regtools", "readers", "catalog"),
+    *("online", "oco", "running", "league", "plots_tables", "workflow", "cli"),
 ]
 OUTSIDE = ["baselines", "benchmarks", "paper_figures"]
 PACKAGES = {name: ROOT / "bilevel" / name for name in LAYERS} | {n: ROOT / n for n in OUTSIDE}
@@ -129,14 +129,12 @@ ENGINE = ["proof", "linear_algebra", "solvers", "path", "exact"]
 
 @pytest.mark.parametrize("folder", ENGINE)
 def test_the_engines_folders_import_downwards(folder):
-    allowed = tuple(f"bilevel.reference.{name}." for name in ENGINE[: ENGINE.index(folder) + 1])
-    ours = [name for path, name in imports("reference") if folder in path.parent.parts[-1:]]
+    allowed = tuple(f"bilevel.engine.{name}." for name in ENGINE[: ENGINE.index(folder) + 1])
+    ours = [name for path, name in imports("engine") if folder in path.relative_to(ROOT).parts]
     assert ours
-    assert [
-        n for n in ours if n.startswith("bilevel.reference") and not n.startswith(allowed)
-    ] == []
+    assert [n for n in ours if n.startswith("bilevel.engine") and not n.startswith(allowed)] == []
 
 
 def test_the_proofs_have_no_clock_and_no_solver():
-    used = {name for path, name in imports("reference") if path.parent.name == "proof"}
+    used = {name for path, name in imports("engine") if path.parent.name == "proof"}
     assert [name for name in used if name.startswith(("time", "scipy.optimize"))] == []

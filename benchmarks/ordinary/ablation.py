@@ -15,8 +15,8 @@ from benchmarks.frontiers import widest
 from benchmarks.ordinary.problems import KINDS, draw
 from benchmarks.ordinary.trial import WORKING
 from benchmarks.timing import Row
-from bilevel.reference.path.clock import Clock
-from bilevel.reference.solvers import Guess
+from bilevel.engine.path.clock import Clock
+from bilevel.engine.solvers import Guess
 
 Task = Callable[[], bool]
 
@@ -30,8 +30,9 @@ def _last_solution(race: Any, multiplier: float) -> Any:
     return race.solved.get(nearest, Guess(race.lagrangian.start))
 
 
+INTERIOR = "solvers.interior_point"
 BOTH, SEARCH, SWEEP = ("minimize", "certify"), ("minimize",), ("certify",)
-# What to replace under `bilevel.reference`, and by what. Then the questions to ask of the
+# What to replace under `bilevel.engine`, and by what. Then the questions to ask of the
 # generator's problems, or of the catalog's problem whose name follows.
 HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
     "balancing": ("solvers.balancing.Balancer.balanced", _nothing, SEARCH),
@@ -45,12 +46,28 @@ HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
     "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r.solved[known], SWEEP),
     "best constant": ("certification.best_constant", _nothing, SWEEP),
     "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, SWEEP),
-    "interior start beside": ("solvers.interior.InteriorPoint._beside", _nothing, SWEEP),
-    "interior start between": ("solvers.interior.InteriorPoint._between", _nothing, SWEEP),
+    "interior start beside": (
+        f"{INTERIOR}.solver.InteriorPoint._beside",
+        _nothing,
+        SWEEP,
+    ),
+    "interior start between": (
+        f"{INTERIOR}.solver.InteriorPoint._between",
+        _nothing,
+        SWEEP,
+    ),
     "stretching": ("path.shortcuts.stretched", _nothing, ("minimize reviews-elastic",)),
     "working sets": ("path.working_set.WorkingSet.applies", _nothing, ("minimize basis-pursuit",)),
-    "correctors": ("solvers.interior.CORRECTORS", 0, ("minimize tomography-outliers",)),
-    "presolve": ("solvers.presolve._split", _nothing, ("minimize tomography-outliers",)),
+    "correctors": (
+        f"{INTERIOR}.solver.CORRECTORS",
+        0,
+        ("minimize tomography-outliers",),
+    ),
+    "presolve": (
+        f"{INTERIOR}.presolve._split",
+        _nothing,
+        ("minimize tomography-outliers",),
+    ),
 }
 
 
@@ -62,7 +79,7 @@ def ablation(names: Sequence[str] = ()) -> Iterator[Row]:
             if part not in baselines:  # Those that fail anyway could show nothing.
                 outcomes = ((task, *_measured(task)) for task in _tasks(part))
                 baselines[part] = [(task, work) for task, passed, work in outcomes if passed]
-            with patch(f"bilevel.reference.{target}", replacement):
+            with patch(f"bilevel.engine.{target}", replacement):
                 off = [(*_measured(task), work) for task, work in baselines[part]]
             lost = sum(not passed for passed, _, _ in off)
             typical = statistics.geometric_mean(work / before for _, work, before in off)

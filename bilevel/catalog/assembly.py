@@ -10,9 +10,9 @@ import numpy as np
 from bilevel.catalog import parts
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.vocabulary import CLASSIFICATION, objective
+from bilevel.engine import argmin, minimize
 from bilevel.model.functions import Objective
 from bilevel.model.problem import Problem
-from bilevel.reference import argmin, minimize
 from bilevel.support.arrays import Vector, norm
 from bilevel.support.errors import InputError
 

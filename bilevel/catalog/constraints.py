@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bilevel.catalog.dataset import Dataset
+from bilevel.lp_qp import Constraints
 from bilevel.model.domains import Polyhedron
-from bilevel.programs import Constraints
 from bilevel.support.errors import InputError
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from bilevel.cli.problems import budget, requested
-from bilevel.reference import certify
+from bilevel.engine import certify
 from bilevel.running.attempt import attempt
 from bilevel.support.atomic import write_text
 from bilevel.workflow.jobs.describing import descriptions

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from bilevel.catalog.assembly import assemble
 from bilevel.cli import output
 from bilevel.cli.problems import budget, requested_data, setting
-from bilevel.reference import minimize
+from bilevel.engine import minimize
 from bilevel.running import driver, environment
 from bilevel.running.registry import find_method
 from bilevel.running.result import FAILURES

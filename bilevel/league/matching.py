@@ -12,8 +12,8 @@ import numpy as np
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.engine.certification import Sharpness, certify_sharply
 from bilevel.model.problem import Problem
-from bilevel.reference.certification import Sharpness, certify_sharply
 from bilevel.support.arrays import norm
 from bilevel.support.atomic import write_text
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.engine import Reference, minimize
 from bilevel.league.two_stage import SETTINGS, Untranslated, formulated, solve_twice
 from bilevel.league.yardstick import Yardstick
 from bilevel.model.problem import Problem
-from bilevel.reference import Reference, minimize
 from bilevel.running.isolation import Crashed, Hung, isolated
 from bilevel.support.arrays import Vector
 from bilevel.support.atomic import write_text

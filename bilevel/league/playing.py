@@ -9,10 +9,10 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.engine import Reference
 from bilevel.league.scoring import passes
 from bilevel.league.tuning import Measure, Point, tuned
 from bilevel.league.yardstick import Trace, Yardstick
-from bilevel.reference import Reference
 from bilevel.running.attempt import attempt
 from bilevel.running.driver import Goal
 from bilevel.running.result import Status

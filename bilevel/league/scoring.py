@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from bilevel.engine import Reference
 from bilevel.league.yardstick import Flags, Trace, Yardstick
-from bilevel.reference import Reference
 from bilevel.running.result import Status
 from bilevel.running.runs import Run, load_run
 from bilevel.support.atomic import atomic_path

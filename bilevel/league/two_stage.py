@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from bilevel.lp_qp import sides
 from bilevel.model.domains.base import NO_BOUND
 from bilevel.model.functions import ElasticNet
-from bilevel.programs import sides
 
 # Each is tried from its loosest setting on, and only the first that is accurate enough is timed.
 SETTINGS: dict[str, list[dict[str, float]]] = {

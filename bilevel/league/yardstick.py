@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.reference import Reference
-from bilevel.reference.certification import Sharpness
+from bilevel.engine import Reference
+from bilevel.engine.certification import Sharpness
 from bilevel.support.arrays import Vector
 
 Trace: TypeAlias = Mapping[str, Any]

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bilevel.lp_qp import Unsolved
 from bilevel.model.domains import Domain, Reals
 from bilevel.model.functions import Objective
-from bilevel.programs import Unsolved
 from bilevel.support.arrays import Vector, as_vector
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, vector_labels

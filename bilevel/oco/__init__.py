@@ -1,1 +1,1 @@
-"""The paper: two online algorithms, and the reduction that makes them bilevel methods."""
+"""The released path of `bilevel.online.trials`. The paper's algorithms are in `bilevel.online`."""

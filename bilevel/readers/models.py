@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bilevel.programs import Constraints, highs
+from bilevel.lp_qp import Constraints, highs
 from bilevel.readers import mps
 from bilevel.readers.faults import Fault, decoding, listed, naming, shown
 from bilevel.readers.files import opened, plain_suffix

@@ -42,7 +42,7 @@ class Source:
     def load(self) -> Method:
         try:
             if self.origin is None:
-                found = getattr(import_module("bilevel.oco.methods"), self.name)
+                found = getattr(import_module("bilevel.online.methods"), self.name)
             elif isinstance(self.origin, Path):
                 found = getattr(_run_file(self.origin, self.origin.read_bytes()), self.name, None)
             else:

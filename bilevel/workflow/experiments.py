@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from bilevel.catalog import parts
 from bilevel.catalog.entries import Entry, catalog, find_entry, resolve
 from bilevel.catalog.generators import HANSEN
-from bilevel.reference.certification import Sharpness
+from bilevel.engine.certification import Sharpness
 from bilevel.support.errors import InputError
 from bilevel.workflow import ingredients
 from bilevel.workflow.config import Config, require_method, require_parameters, tuned_values
@@ -181,7 +181,7 @@ class Experiments:
         return records
 
     def bounds(self) -> str:
-        settings, code = self.config["bounds"], ingredients.of_modules("bilevel.oco.trials")
+        settings, code = self.config["bounds"], ingredients.of_modules("bilevel.online.trials")
         orders = {"horizons": sorted(settings["horizons"]), "seed": settings["seed"]}
         return self.plan.add("bounds", "bounds", "runs/{}.json", [], code, **orders)
 

@@ -67,7 +67,7 @@ def of_method(source: Source) -> Ingredients:
     """Its file, the modules that it imports from its own folder or package, and other packages."""
     origin = source.origin
     if origin is None:
-        return of_modules("bilevel.oco.methods")
+        return of_modules("bilevel.online.methods")
     if isinstance(origin, EntryPoint):
         top = origin.module.partition(".")[0]
         root, installed = _root_of(top), {origin.value: origin.dist.version if origin.dist else ""}

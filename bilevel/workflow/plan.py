@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from bilevel.catalog.entries import Entry
-from bilevel.reference.certification import Sharpness
+from bilevel.engine.certification import Sharpness
 from bilevel.running.registry import sources
 from bilevel.support.errors import InputError
 from bilevel.workflow import ingredients
@@ -113,7 +113,7 @@ class Plan:
     ) -> str:
         # A problem that two experiments share has one file, and a reference for each sharpness.
         key, orders = (key, {"sharpness": sharpness}) if sharpness else (Path(instance).stem, {})
-        code = ingredients.of_modules("bilevel.reference", "bilevel.catalog.assembly")
+        code = ingredients.of_modules("bilevel.engine", "bilevel.catalog.assembly")
         return self.add(
             "certify", key, "references/{}.json", [instance], code, instance=instance, **orders
         )

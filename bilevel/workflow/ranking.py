@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from bilevel.catalog.entries import Entry, catalog
+from bilevel.engine.certification import Sharpness
 from bilevel.league.published import Published
-from bilevel.reference.certification import Sharpness
 from bilevel.running.isolation import Crashed
 from bilevel.support.errors import InputError
 from bilevel.support.progress import Show

@@ -7,7 +7,7 @@ are drawn again with replacement, nine ratios in ten lie between low and high.
 
 from itertools import product
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import HELD_OUT, Scores
 from paper_figures.material import Material
 

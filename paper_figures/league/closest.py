@@ -7,9 +7,9 @@ frontier's height. All three are from the seed with the median shortfall, tuned 
 
 import pandas as pd
 
-from bilevel.exhibits.table import Table
 from bilevel.league.scoring import CLOSEST
 from bilevel.league.yardstick import shortfall
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import CASE, Scores
 from paper_figures.material import Material
 

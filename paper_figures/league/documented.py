@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from bilevel.exhibits.table import Table
 from bilevel.league.published import Published
+from bilevel.plots_tables.table import Table
 from paper_figures.league import ablation, closest, outsiders, overview, sensitivity
 from paper_figures.league.scores import ALL, DISCRIMINATING, HELD_OUT, Scores
 from paper_figures.material import Material

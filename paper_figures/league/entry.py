@@ -1,6 +1,6 @@
 """The standings of a published league, with one method that was run here marked."""
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.league import bibliography, overview
 from paper_figures.league.scores import ALL, DISCRIMINATING, Scores
 from paper_figures.material import Material

@@ -4,7 +4,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import style
+from bilevel.plots_tables import style
 from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from bilevel.exhibits.table import Table
 from bilevel.league.scoring import CUSTOMARY
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores, comparable, share
 from paper_figures.material import Material
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.material import Material
 
 TITLE = "The tuned values"

@@ -5,9 +5,9 @@ width is the largest width of the frontier's bracket at the tolerances, on any s
 a share of the frontier's height there. scale is that of the customary criterion.
 """
 
-from bilevel.exhibits.table import Table
+from bilevel.engine import Reference
 from bilevel.league.yardstick import Yardstick
-from bilevel.reference import Reference
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import ALL, Scores
 from paper_figures.material import Material
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from bilevel.exhibits import style
+from bilevel.plots_tables import style
 from bilevel.running.registry import PAPER_METHODS
 from paper_figures.league.scores import Scores, comparable
 from paper_figures.material import Material

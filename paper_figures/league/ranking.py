@@ -10,8 +10,8 @@ A class ranks only the methods that apply to some of its problems.
 
 from itertools import product
 
-from bilevel.exhibits.table import Table
 from bilevel.league.scoring import COSTS
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material
 

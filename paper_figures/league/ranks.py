@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from bilevel.exhibits import style
+from bilevel.plots_tables import style
 from paper_figures.league.profiles import COSTS
 from paper_figures.league.scores import Scores
 from paper_figures.material import Material

@@ -8,7 +8,7 @@ that are scored and to which the method applies.
 import math
 from typing import Any
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import CASE, Scores
 from paper_figures.material import Material
 

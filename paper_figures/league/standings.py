@@ -11,7 +11,7 @@ import math
 
 import pandas as pd
 
-from bilevel.exhibits.table import Table
+from bilevel.plots_tables.table import Table
 from paper_figures.league import overview
 from paper_figures.league.scores import HELD_OUT, Scores, comparable, share
 from paper_figures.material import Material

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from bilevel import Ball, Function, LeastSquares, Problem, Simplex, SquaredNorm, certify
+from bilevel.engine import Reference
+from bilevel.engine.certification import certify_sharply
+from bilevel.engine.proof.frontier import Bracket, Frontier
 from bilevel.league.yardstick import SOLVED_START, Yardstick, sharpness
-from bilevel.reference import Reference
-from bilevel.reference.certification import certify_sharply
-from bilevel.reference.proof.frontier import Bracket, Frontier
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from bilevel import Function, Simplex, online
-from bilevel.oco.setups import setup_on
+from bilevel.online.setups import setup_on
 
 SIZE = 5
 VERTICES = np.eye(SIZE)

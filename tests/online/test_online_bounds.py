@@ -8,7 +8,7 @@ import pytest
 from online_instances import SETUPS, instance
 
 from bilevel import InputError, online
-from bilevel.oco.stepsizes import largest_step
+from bilevel.online.stepsizes import largest_step
 
 VARIANTS = "nonsmooth", "smooth", "strongly_convex"
 # Chosen so that the roots are whole and the bounds can be worked out by hand.

@@ -8,8 +8,8 @@ import pytest
 
 import bilevel
 from bilevel import Function, LeastSquares, Problem, Quadratic, Simplex, online
-from bilevel.oco.methods import algorithm2_constants
-from bilevel.oco.setups import Entropy
+from bilevel.online.methods import algorithm2_constants
+from bilevel.online.setups import Entropy
 
 
 def points(size, count, seed=0):

@@ -6,7 +6,7 @@ import pytest
 from online_instances import CASES, SETUPS, instance
 from online_lemmas import broken_by_algorithm1, broken_by_algorithm2
 
-from bilevel.oco import algorithms
+from bilevel.online import algorithms
 
 # γ and β. The last β overshoots, so that the multipliers reach their projection.
 STEPS = [(0.03, 0.5), (2.0, 0.1), (0.5, 10.0)]

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from bilevel.oco.trials import DIMENSION, MULTIPLIER, Trial, measure
+from bilevel.online.trials import DIMENSION, MULTIPLIER, Trial, measure
 
 CASES = list(
     product(["algorithm1", "nonsmooth", "smooth", "strongly_convex"], ["euclidean", "entropy"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bilevel
-from bilevel.exhibits.outcomes import Outcome
+from bilevel.plots_tables.outcomes import Outcome
 from bilevel.running.runs import Run
 from bilevel.workflow.experiments import FAULTS, RATES
 from paper_figures import slopes

@@ -5,7 +5,7 @@ import pytest
 
 import bilevel
 from bilevel import LeastSquares, Problem, Quadratic, SquaredNorm
-from bilevel.exhibits.outcomes import Outcome, caveats
+from bilevel.plots_tables.outcomes import Outcome, caveats
 from bilevel.running import metering, recorder
 from bilevel.running.attempt import run_of
 

@@ -26,7 +26,7 @@ def test_a_dry_run_writes_nothing_and_two_figures_can_be_asked_for(fresh):
         (("bilevel/catalog/dataset.py", "        np.savez("), TABLE),
         (BASELINE, TABLE),
         (
-            ("bilevel/exhibits/style.py", "            figure.savefig("),
+            ("bilevel/plots_tables/style.py", "            figure.savefig("),
             "results/figures/figure1.pdf",
         ),
     ],

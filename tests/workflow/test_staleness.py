@@ -68,7 +68,7 @@ def test_editing_the_core_reruns_every_solver_to_identical_numbers(built, file):
 @pytest.mark.parametrize(
     ("file", "addition", "expected"),
     [
-        ("bilevel/oco/algorithms.py", "# edited\n", runs(methods=["algorithm1"])),
+        ("bilevel/online/algorithms.py", "# edited\n", runs(methods=["algorithm1"])),
         ("bilevel/regtools/baart.py", "# edited\n", everything_on("baart-ball")),
         ("data/mine.csv", "1,0,3\n", everything_on("mine")),
     ],
@@ -92,7 +92,7 @@ def test_editing_a_table_or_reordering_the_config_reruns_no_solver(built):
         config["inverse"] = dict(reversed(config["inverse"].items()))
         config["leave_out"].reverse()
 
-    built.append("bilevel/exhibits/finals.py", 'del COLUMNS["seconds"]\n')
+    built.append("bilevel/plots_tables/finals.py", 'del COLUMNS["seconds"]\n')
     assert built.rebuilt() == set()
     assert "seconds" not in pd.read_csv(built.path / TABLE)
     built.configure(reorder)
@@ -104,7 +104,7 @@ def test_editing_a_plot_redraws_it_and_reruns_no_solver(built):
     figure = "results/figures/figure1.png"
     built.snakemake(figure)
     before = (built.path / figure).read_bytes()
-    built.append("bilevel/exhibits/style.py", "WIDTH = 5\n")
+    built.append("bilevel/plots_tables/style.py", "WIDTH = 5\n")
     assert built.rebuilt(figure) == set()
     assert (built.path / figure).read_bytes() != before
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bilevel.lp_qp import Constraints
 from bilevel.model.duality import Minorant, Net, shrink
-from bilevel.programs import Constraints
 from bilevel.support.arrays import Vector, as_point, norm
 from bilevel.support.errors import NotApplicable
 from bilevel.support.labels import Labels

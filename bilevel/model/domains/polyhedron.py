@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from bilevel import programs
+from bilevel import lp_qp
+from bilevel.lp_qp import Answer, Constraints, QuadraticProgram, highs
+from bilevel.lp_qp.extent import Extent, extent
 from bilevel.model.domains.base import NO_BOUND, Domain
 from bilevel.model.domains.box import Box, as_bound
 from bilevel.model.duality import Minorant
 from bilevel.model.operators import as_operator
-from bilevel.programs import Answer, Constraints, QuadraticProgram, highs
-from bilevel.programs.extent import Extent, extent
 from bilevel.support.arrays import Vector, frozen, norm, rounding
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, matrix_labels, vector_labels
@@ -118,12 +118,12 @@ class Polyhedron(Domain):
             return clipped
         answer = self._solved(QuadraticProgram(-x, np.ones(len(x)), self.limits), clipped)
         if not (answer.polished or self.contains(answer.x)):
-            raise programs.Unsolved("the constraints conflict, or very nearly")
+            raise lp_qp.Unsolved("the constraints conflict, or very nearly")
         return answer.x
 
     def feasible(self, x: Vector) -> Vector:
         if self.violation(x) > FEASIBLE and self.violation(x := self.nearest(x)) > FEASIBLE:
-            raise programs.Unsolved("the projection on the polyhedron is not accurate")
+            raise lp_qp.Unsolved("the projection on the polyhedron is not accurate")
         return x
 
     def violation(self, x: Vector) -> float:
@@ -146,7 +146,7 @@ class Polyhedron(Domain):
         try:
             constraints = self.limits if minorant.l2 else self._around(near)
             program = QuadraticProgram(minorant.slope_at_zero, curvature, constraints)
-            y = programs.solve(program, near).multipliers[:rows]
+            y = lp_qp.solve(program, near).multipliers[:rows]
         except (ArithmeticError, ValueError):
             return minorant, box
         limits = np.where(y > 0, upper[:rows], lower[:rows])
@@ -154,7 +154,7 @@ class Polyhedron(Domain):
         slope, terms = y @ A, np.abs(y) @ abs(A)
         # A slope that is left only by the rounding of the multipliers counts as an error too.
         left = np.abs(minorant.slope + slope)
-        error = rounding(rows) * terms + np.where(left <= programs.RESIDUAL * terms, left, 0.0)
+        error = rounding(rows) * terms + np.where(left <= lp_qp.RESIDUAL * terms, left, 0.0)
         # The slack covers what a point gains by violating the rows as far as is allowed.
         slack = FEASIBLE * float(np.abs(y) @ np.abs(limits) + terms @ np.abs(near))
         return minorant.plus(1.0, Minorant(-float(y @ limits) - slack, slope, error)), box
@@ -171,13 +171,13 @@ class Polyhedron(Domain):
     def _extent(self) -> Extent:
         try:
             return extent(self.limits)
-        except programs.Infeasible as error:
+        except lp_qp.Infeasible as error:
             raise self._empty(error.conflict) from None
 
     def _solved(self, program: QuadraticProgram, near: Vector | None = None) -> Answer:
         try:
-            return programs.solve(program, near)
-        except programs.Infeasible as error:
+            return lp_qp.solve(program, near)
+        except lp_qp.Infeasible as error:
             raise self._empty(error.conflict) from None
 
     def _empty(self, conflict: np.ndarray) -> InputError:

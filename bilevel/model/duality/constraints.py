@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
+from bilevel.lp_qp import sides
 from bilevel.model.duality.atom import Atom, Face, Kinks, Model
-from bilevel.programs import sides
 from bilevel.support.arrays import Vector, norm
 
 

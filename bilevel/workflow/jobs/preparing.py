@@ -7,7 +7,7 @@ from typing import Any
 from bilevel.catalog.assembly import assemble, with_solution
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import load_instance, save_instance
-from bilevel.reference.certification import Sharpness, certify_sharply
+from bilevel.engine.certification import Sharpness, certify_sharply
 from bilevel.support.atomic import write_text
 
 
@@ -23,7 +23,7 @@ def certify(orders: Mapping[str, Any], patience: float) -> None:
 
 
 def bounds(orders: Mapping[str, Any], patience: float) -> None:
-    from bilevel.oco.trials import measure
+    from bilevel.online.trials import measure
 
     rows = measure(orders["horizons"], orders["seed"])
     write_text(orders["output"], json.dumps({"format_version": 1, "rows": rows}, indent=1))

@@ -1,0 +1,1 @@
+"""A primal-dual interior-point method: `solver` runs it, and the other files hold its parts."""

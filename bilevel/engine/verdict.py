@@ -1,0 +1,135 @@
+"""What `minimize` says of its answer: what is proved, or why not and what would help."""
+
+import math
+from typing import Literal
+
+from bilevel.engine import notes
+from bilevel.engine.exact import directions
+from bilevel.engine.path.goal import Goal
+from bilevel.engine.path.search import Search
+from bilevel.engine.proof import recession
+from bilevel.engine.proof.lagrangian import Point
+from bilevel.engine.solvers import separation
+from bilevel.engine.solvers.polyhedral import ray_of
+from bilevel.support.arrays import Vector
+
+Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
+
+
+def exact(many: bool | None) -> str:
+    minimisers = {
+        True: " The inner function has many minimisers, and none has a lower outer value.",
+        False: " The inner function has only this one minimiser, so the outer one plays no part.",
+        None: " Whether the inner function has other minimisers would take long to tell.",
+    }
+    return f"This is the exact solution, to rounding.{minimisers[many]}"
+
+
+def not_exact(reason: str) -> str:
+    return (
+        f"This is not the exact solution, since {reason}. If the data has noise, the exact "
+        "solution fits that too, and level= gives a better answer."
+    )
+
+
+def within_tolerances(search: Search, fault: str) -> Verdict:
+    """`fault` is that of `no_solution`."""
+    goal, point = search.goal, search.best
+    proved = _proved(goal, point)
+    if fault:
+        return "uncertified", f"{fault} {proved}"
+    if goal.met_by(point) and goal.level == goal.asked_level:
+        over = goal.level is None and goal.inner_gap(point) > goal.asked_gap(point)
+        if over or goal.excess(point) > goal.asked_excess(point):
+            proved += " The tolerances ask for less than rounding allows."
+        return "certified", proved
+    if search.clock.late:
+        return "time_limit", f"Time ran out; more seconds or looser tolerances would help. {proved}"
+    return "uncertified", f"{_obstacle(search, point)} {proved}"
+
+
+def _proved(goal: Goal, point: Point) -> str:
+    gap, excess = goal.inner_gap(point), goal.excess(point)
+    inner = f"The inner value is within {_up(gap)} of its minimum"
+    if gap == math.inf:
+        inner = "No bound on the inner gap is proved"
+    rivals = "with as low an inner value"
+    if goal.level is not None and goal.low_enough(point):
+        inner, rivals = f"The inner value is at most {goal.level:.6g}", "under that level"
+    if excess == math.inf:
+        return f"{inner}. No bound on the excess is proved."
+    return f"{inner}, and no point {rivals} has an outer value lower by more than {_up(excess)}."
+
+
+def no_solution(search: Search) -> str:
+    """Why the problem, as it is stated, has none."""
+    optimum, level, names = search.optimum, search.goal.asked_level, search.lagrangian.domain.names
+    if search.goal.contradicted:
+        return (
+            "The bounds contradict each other: a Function is not convex, or its gradient is wrong."
+        )
+    if optimum.bracket.lower == -math.inf and (ray := ray_of(search.lagrangian)) is not None:
+        return directions.unbounded("The inner function", ray, names)
+    if optimum.runs_away:
+        return (
+            f"The inner function appears to be unbounded below: it fell to {search.best.inner:.3g}."
+            " Bound the domain, or check the signs of its linear terms."
+        )
+    if level is not None and level < optimum.bracket.lower:
+        return (
+            f"The level {level:.6g} is below the least inner value, which is at least "
+            f"{optimum.bracket.lower:.6g}. Raise it. This point minimises that value instead."
+        )
+    if search.goal.level is None and (direction := _endless_descent(search)) is not None:
+        return (
+            f"The inner function has no minimiser: it falls for ever along the direction "
+            f"{directions.described(direction, names)}, which separates some "
+            "or all of the cases. Bound the domain, add a penalty to the inner function, or give a "
+            "level."
+        )
+    return ""
+
+
+def _endless_descent(search: Search) -> Vector | None:
+    lagrangian, (lower, upper) = search.lagrangian, search.optimum.bracket
+    if not (cones := recession.cones(lagrangian)) or search.clock.late:
+        return None
+    candidates = separation.directions(lagrangian, cones, search.optimum.x, upper - lower)
+    return next((each for each in candidates if recession.falls_for_ever(cones, each)), None)
+
+
+def _obstacle(search: Search, point: Point) -> str:
+    lagrangian, (lower, upper) = search.lagrangian, search.optimum.bracket
+    if search.goal.level != search.goal.asked_level:
+        return f"No point was found under the level: the least inner value seen is {upper:.6g}."
+    if cause := notes.obstacle(lagrangian):
+        return cause
+    if not search.goal.provable(point):
+        cause = f"The least inner value is known only to within {_up(upper - lower)}"
+        if lower == -math.inf:
+            cause = "The inner function could not be bounded below"
+        if lagrangian.inner.resolution(search.optimum.x) > upper - lower:
+            return (
+                f"{cause}, since large entries of x cancel: the problem may be ill-posed. "
+                "Centre the columns, bound the domain, or give a level."
+            )
+        if lagrangian.domain.bounded:
+            return f"{cause}. A looser inner_tolerance, or a smaller domain, may help."
+        return f"{cause}: it may be ill-posed, or not attained. Bound the domain, or give a level."
+    if search.goal.excess(point) == math.inf:
+        return (
+            "The outer function may be unbounded below on the inner minimisers. Bound the domain."
+        )
+    if search.clock.left <= 0:
+        return (
+            "The solvers used up their work. Give seconds to let them go on, or loosen a tolerance."
+        )
+    return "The solvers stalled short of the tolerances. Loosen them, or rescale the variables."
+
+
+def _up(bound: float) -> str:
+    """To two digits, rounded so that it is still a bound."""
+    if not 0 < bound < math.inf:
+        return f"{bound:g}"
+    unit = 10.0 ** (math.floor(math.log10(bound)) - 1)
+    return f"{math.ceil(bound / unit) * unit:.2g}" if unit else f"{bound:g}"

@@ -1,0 +1,90 @@
+"""Set aside what is fixed, scale the rest, call a solver, and polish its answer."""
+
+from contextlib import suppress
+from time import perf_counter
+
+import numpy as np
+
+from bilevel.lp_qp import highs
+from bilevel.lp_qp.piqp import interior_point
+from bilevel.lp_qp.polishing import polished
+from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram, Unsolved
+from bilevel.lp_qp.units import Units
+from bilevel.support.arrays import Vector
+
+ROUNDING = 1e-12  # A row that misses its limit by under this share of its terms meets it.
+CANCELLED = 1e-14  # A limit of which the fixed variables leave under this share is 0.
+REMOTE = 1e5  # In balanced units, a limit that is farther than this may stand for none.
+TRIES, MAGNIFIED = 3, 2.0**14
+
+
+def attempt(program: QuadraticProgram, near: Vector | None, deadline: float) -> Answer:
+    """Without the fixed variables, and the rows that then have no entry or no limit."""
+    slope, curvature, constraints = program
+    (A, lower, upper), rows = constraints, constraints.rows
+    free = (lower < upper)[rows:]
+    x, y = np.where(free, 0.0, lower[rows:]), np.zeros(rows)
+    part, fixed, fixed_terms = A if free.all() else A[:, free], A @ x, abs(A) @ np.abs(x)
+    live = (np.diff(part.indptr) > 0) & (np.isfinite(lower) | np.isfinite(upper))[:rows]
+    missed = constraints.excesses(x)[:rows] > ROUNDING * fixed_terms
+    if (lower > upper).any() or missed[~live].any():
+        raise Unsolved("the fixed variables miss a constraint")
+    kept, active = np.append(live, free), np.append(live, ~free)
+    if not free.any():
+        return Answer(x, program.multipliers(x, y), active, True, 1.0)
+    limits = np.array([lower[kept], upper[kept]])
+    of_rows = limits[:, : live.sum()]
+    of_rows -= fixed[live]
+    of_rows[np.abs(of_rows) <= CANCELLED * fixed_terms[live]] = 0.0
+    rest = QuadraticProgram(slope[free], curvature[free], Constraints(part[live], *limits))
+    answer = _at_some_length(rest, None if near is None else near[free], deadline)
+    x[free], y[live], active[kept] = answer.x, answer.multipliers[: live.sum()], answer.active
+    multipliers = program.multipliers(x, y)
+    multipliers[kept] = answer.multipliers
+    return answer._replace(x=x, multipliers=multipliers, active=active)
+
+
+def _at_some_length(program: QuadraticProgram, near: Vector | None, deadline: float) -> Answer:
+    """The size of x has to be guessed. Other guesses are tried until an answer can be polished."""
+    units, failure, answer = Units(program), Unsolved("no solver was run"), None
+    lengths, tried = units.likely_lengths(near), set[tuple[float, float]]()
+    while lengths and len(tried) < TRIES and (not tried or perf_counter() < deadline):
+        # HiGHS takes a reduced cost under its tolerance for 0, unless the costs are magnified.
+        length = lengths.pop(0)
+        factor = MAGNIFIED if answer and not program.curvature.any() else 1.0
+        if not length or (length, factor) in tried:
+            continue
+        tried.add((length, factor))
+        balanced, in_own_units = units.balanced(length, near, factor)
+        try:
+            found = in_own_units(_remote_limits_last(balanced, deadline))
+        except Unsolved as error:
+            failure = error
+            continue
+        if found.polished:
+            return found
+        answer = answer or found
+        lengths.insert(0, units.length_of(found.x))
+    if answer is None:
+        raise failure
+    return answer
+
+
+def _remote_limits_last(program: QuadraticProgram, deadline: float) -> Answer:
+    """People write a large number for no limit, and a solver that visits it loses its digits."""
+    A, lower, upper = program.constraints
+    low, high = (lower < -REMOTE) & (lower < upper), (upper > REMOTE) & (lower < upper)
+    if np.isfinite(lower[low]).any() or np.isfinite(upper[high]).any():
+        relaxed = Constraints(A, np.where(low, -np.inf, lower), np.where(high, np.inf, upper))
+        with suppress(Unsolved):
+            answer = _solved(program._replace(constraints=relaxed), deadline)
+            values = relaxed.values(answer.x)
+            if answer.polished and not ((values < lower) & low | (values > upper) & high).any():
+                return answer
+    return _solved(program, deadline)
+
+
+def _solved(program: QuadraticProgram, deadline: float) -> Answer:
+    if program.curvature.any():
+        return polished(program, interior_point(program))
+    return polished(program, highs.vertex(program, deadline - perf_counter()))

@@ -1,0 +1,91 @@
+"""Solve a program, or show that it has no solution.
+
+A solver's status is no proof, so each of the two causes is shown by a linear program of its own,
+whose answer is checked here.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+
+from bilevel.lp_qp.quadratic_program import (
+    RESIDUAL,
+    Answer,
+    Constraints,
+    Infeasible,
+    QuadraticProgram,
+    Unbounded,
+    Unsolved,
+)
+from bilevel.lp_qp.scaled_solve import ROUNDING, attempt
+from bilevel.support.arrays import Vector
+from bilevel.support.scaling import equilibration
+
+
+def solve(
+    program: QuadraticProgram, near: Vector | None = None, deadline: float = math.inf
+) -> Answer:
+    """A minimiser. `near` is a point whose entries are about as large, if one is known.
+
+    It raises `Infeasible` or `Unbounded` if there is none, and `Unsolved` if the solver fails.
+    """
+    try:
+        answer = attempt(program, near, deadline)
+    except Unsolved:
+        _diagnose(program, near, deadline)
+        raise
+    if not answer.polished:
+        _diagnose(program, answer.x, deadline)
+    return answer
+
+
+def _diagnose(program: QuadraticProgram, x: Vector | None, deadline: float) -> None:
+    conflict = direction = None
+    with suppress(Unsolved):
+        if x is None or program.constraints.violation(x) > ROUNDING:
+            conflict = _conflict(program.constraints, deadline)
+        if conflict is None:
+            direction = _direction_of_descent(program, deadline)
+    if conflict is not None:
+        raise Infeasible(conflict)
+    if direction is not None:
+        raise Unbounded(direction)
+
+
+def _conflict(constraints: Constraints, deadline: float) -> np.ndarray | None:
+    """Some limits that no point meets together, by the least total violation of the rows.
+
+    Its multipliers u combine the constraints to 0 ≤ ⟨u, limits⟩, which is false (Farkas's lemma).
+    """
+    (A, lower, upper), (rows, size) = constraints, constraints.A.shape
+    if (lower > upper).any():
+        return np.flatnonzero(lower > upper)[:1]
+    give = sparse.diags_array(1 / equilibration(abs(A))[0])
+    elastic = Constraints(
+        sparse.hstack([A, give, -give], "csr"),
+        np.append(lower, np.zeros(2 * rows)),
+        np.append(upper, np.full(2 * rows, np.inf)),
+    )
+    cost = np.append(np.zeros(size), np.ones(2 * rows))
+    u = attempt(QuadraticProgram.linear(cost, elastic), None, deadline).multipliers[: rows + size]
+    used, (y, w) = np.flatnonzero(u), np.split(u, [rows])
+    terms = (u * np.where(u > 0, upper, np.where(u < 0, lower, 0.0)))[used]
+    cancels = (np.abs(y @ A + w) <= RESIDUAL * (np.abs(y) @ abs(A))).all()
+    return used if cancels and terms.sum() < -ROUNDING * np.abs(terms).sum() else None
+
+
+def _direction_of_descent(program: QuadraticProgram, deadline: float) -> Vector | None:
+    """One without curvature that is never stopped, and along which the objective falls by 1."""
+    slope, curvature, constraints = program
+    A, lower, upper = constraints.recession_cone()
+    flat = np.append(np.ones(constraints.rows, dtype=bool), curvature == 0)
+    cone = Constraints(
+        sparse.vstack([sparse.csr_array(slope[None]), A], "csr"),
+        np.append(-1.0, np.where(flat, lower, 0.0)),
+        np.append(np.inf, np.where(flat, upper, 0.0)),
+    )
+    direction = attempt(QuadraticProgram.linear(slope, cone), None, deadline).x
+    falls = slope @ direction < -RESIDUAL * np.abs(slope) @ np.abs(direction)
+    return direction if falls and cone.violation(direction) <= ROUNDING else None
