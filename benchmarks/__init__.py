@@ -1,1 +1,1 @@
-"""asv benchmarks, and the ratios of `make bench`. They use the public interface only."""
+"""The ratios of `make bench`. The folder `tracked` has the benchmarks of asv."""

@@ -3,8 +3,6 @@
 asv's own status does not tell a failed build from a failed benchmark, nor the base's failure from
 the head's. Here it is 0 if nothing got worse, 1 for a regression, and 2 if a commit did not build
 or its benchmarks did not run.
-
-asv is imported inside the functions: it loads this file in environments that lack it.
 """
 
 import subprocess
@@ -13,6 +11,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from asv.commands import make_argparser
+from asv.commands.compare import Compare, unroll_result
+from asv.config import Config
+from asv.results import Results
 
 RESULTS = Path(".asv", "results")
 FACTOR = "1.25"  # A change within this factor is taken for noise.
@@ -65,8 +68,6 @@ def _commit(name: str) -> str:
 
 def _rows(commit: str, since: float) -> Iterator[Row]:
     """The benchmarks that this invocation ran on the commit. Older results do not count."""
-    from asv.results import Results
-
     for file in RESULTS.glob(f"*/{commit[:8]}-*.json"):
         stored = Results.load(str(file))
         for name in stored.get_all_result_keys():
@@ -90,10 +91,6 @@ def _compare(command: tuple[str, ...], before: list[Row], after: list[Row]) -> b
 
     `asv compare` would not do: it mixes in older results, and its status is always 0.
     """
-    from asv.commands import make_argparser
-    from asv.commands.compare import Compare
-    from asv.config import Config
-
     parser, _ = make_argparser()
     given = parser.parse_args(command)
     keys = "factor", "split", "only_changed", "sort", "use_stats"
@@ -105,8 +102,6 @@ def _compare(command: tuple[str, ...], before: list[Row], after: list[Row]) -> b
 
 
 def _failures(rows: list[Row]) -> Iterator[str]:
-    from asv.commands.compare import unroll_result
-
     for row in rows:
         cases = unroll_result(row.name, row.params, row.values)
         yield from (name for name, value in cases if value is None)

@@ -1,5 +1,7 @@
 """asv compares each method with itself, and only the head's faults are a regression."""
 
+import ast
+import json
 import math
 import subprocess
 import sys
@@ -12,13 +14,13 @@ from asv.benchmarks import Benchmarks
 from asv.config import Config
 from asv.results import Results
 from asv.runner import BenchmarkResult, fail_benchmark
-from asv_runner.discovery import disc_benchmarks, get_benchmark_from_name
+from asv_runner.discovery import disc_benchmarks, get_benchmark_from_name, update_sys_path
 
 import bilevel
 from benchmarks import compare
 
 ROOT = Path(__file__).parents[2]
-SUITE = str(ROOT / "benchmarks")
+SUITE = str(ROOT / json.loads((ROOT / "asv.conf.json").read_text())["benchmark_dir"])
 BASELINE = """
 import bilevel
 
@@ -39,14 +41,15 @@ def check_out(tmp_path_factory, monkeypatch):
         Path("baselines").mkdir()
         for name, step in steps.items():
             Path("baselines", f"{name}.py").write_text(BASELINE.format(name=name, step=step))
-        sys.modules.pop("benchmarks.methods", None)
+        sys.modules.pop("tracked.methods", None)
 
     yield check_out
-    sys.modules.pop("benchmarks.methods", None)
+    sys.modules.pop("tracked.methods", None)
 
 
 def discover(method):
     """The identifier under which asv asks each commit for the method's outer value."""
+    update_sys_path(SUITE)
     (name,) = (
         found.name
         for found in disc_benchmarks(SUITE)
@@ -97,9 +100,24 @@ def test_a_broken_method_fails_and_is_not_skipped_or_left_out(check_out, step, m
 def test_the_suite_imports_in_an_environment_without_asv():
     code = (
         "import sys; sys.modules['asv'] = None; "
-        "from asv_runner.discovery import disc_modules; list(disc_modules('benchmarks'))"
+        "from asv_runner.discovery import disc_modules; list(disc_modules('benchmarks.tracked'))"
     )
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_the_suite_imports_only_what_every_release_has():
+    releases = [json.loads(path.read_bytes()) for path in ROOT.glob("tests/released/*.json")]
+    known = set.intersection(
+        *({".".join(name.split(".")[:2]) for name in each["names"]} for each in releases)
+    )
+    imported = set()
+    for path in Path(SUITE).glob("*.py"):
+        for node in ast.parse(path.read_bytes()).body:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                imported |= {prefix + alias.name for alias in node.names}
+    ours = {name for name in imported if name.startswith(("bilevel", "benchmarks"))}
+    assert ours - known == {"bilevel"}
 
 
 def store(commit, values, age=timedelta()):
@@ -174,7 +192,7 @@ def test_results_of_an_earlier_comparison_do_not_count(verdict):
 
 
 def test_every_methods_benchmarks_run(monkeypatch):
-    from benchmarks import methods
+    from benchmarks.tracked import methods
 
     problem = bilevel.load_problem(methods.PROBLEM)
     monkeypatch.setattr(bilevel, "load_problem", lambda name: problem)
