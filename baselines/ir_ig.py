@@ -47,7 +47,8 @@ def ir_ig(
     By default η is split into 50 blocks if it has over 10,000 terms, and is otherwise whole.
     """
     outer, x = problem.outer, problem.start
-    parts = problem.inner.blocks(blocks or (50 if problem.inner.terms > 10_000 else 1))
+    blocks = blocks or (50 if problem.inner.terms > 10_000 else 1)
+    parts = problem.inner.blocks(blocks) if blocks > 1 else [problem.inner]
     limit = (
         2 * len(parts) / (weight * outer.strong_convexity) if outer.strong_convexity else math.inf
     )

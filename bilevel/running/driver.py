@@ -2,52 +2,33 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from copy import copy
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any, TypeAlias
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from bilevel.model.problem import Problem, require_problem
-from bilevel.running.metering import BudgetSpent, Meter, metered
+from bilevel.running import warm_up
+from bilevel.running.budget import Budget
+from bilevel.running.metering import BudgetSpent, Meter, Splits, as_methods_see_it
 from bilevel.running.recorder import Position, Recorder
 from bilevel.running.registry import find_method
 from bilevel.running.result import Result, Status
+from bilevel.running.stepping import take_steps
 from bilevel.support.arrays import Vector, as_count, as_number, norm
-from bilevel.support.errors import InputError
 from bilevel.support.progress import bar
 from bilevel.toolkit.description import Method, Step
 
 DEFAULT_ITERATIONS = 1000
 SAMPLE_RATIO = 1.05  # Between sampled iterations: 47 rows a decade.
 FAR = 1e6
+SEVERAL_TERMS = "an inner function of several terms"  # What blocks and batches assume.
 
 Progress: TypeAlias = bool | Callable[[float], None] | None
 Goal: TypeAlias = Callable[[Mapping[str, float]], bool]  # Whether a row of the trace will do.
 
-
-@dataclass(frozen=True)
-class Budget:
-    iterations: int | None
-    inner_calls: float
-    seconds: float
-
-    def horizon(self, method: Method) -> int:
-        horizon = min(self.iterations or math.inf, self.inner_calls / method.calls_per_iteration)
-        if horizon == math.inf:
-            raise InputError(
-                f"the steps of {method.name} depend on the horizon: give iterations or inner_calls"
-            )
-        return max(int(horizon), 1)
-
-    def share_spent(self, row: dict[str, float]) -> float:
-        return max(
-            row["iteration"] / (self.iterations or math.inf),
-            row["inner_calls"] / self.inner_calls,
-            row["seconds"] / self.seconds,
-        )
+_RUNNING = ContextVar("running", default=False)
 
 
 def solve(
@@ -65,6 +46,9 @@ def solve(
     `inner_calls` is never exceeded: an iteration that it cuts short is dropped. `seconds` is
     checked between iterations. `progress` shows a bar, by default on a terminal or in a notebook;
     a function is told the share of the budget spent instead. Other keywords go to the method.
+
+    The method gets a copy of the problem. It is started twice: first for a few steps that are
+    neither timed nor counted, in which it can compile.
     """
     require_problem(problem)
     method = method if isinstance(method, Method) else find_method(method)
@@ -82,53 +66,122 @@ def drive(
 ) -> Result:
     """As `solve`, but it also ends at the first sampled iteration that meets the goal."""
     parameters = method.with_defaults(parameters)
-    method.require(problem, parameters)
-    horizon = {"horizon": budget.horizon(method)} if method.wants_horizon else {}
+    problem.prepare()  # Constants belong to the problem: no method's clock pays for them.
+    splits: Splits = {}
+    asked = as_methods_see_it(problem, Meter(), Meter(), splits)  # A need is a method's code too.
+    method.require(asked, parameters)
+    keywords = parameters | ({"horizon": budget.horizon(method)} if method.wants_horizon else {})
 
-    inner, outer = Meter(budget.inner_calls), Meter()
-    steps = method(_as_methods_see_it(problem, inner, outer), **parameters, **horizon)
-    if not isinstance(steps, Iterator):
-        raise InputError(f"{method.name} must yield its points, but returned {type(steps)}")
-    position = Position(problem.start)
-    with bar(method.label, progress) as show, np.errstate(all="ignore"):
+    with bar(method.label, progress) as show, np.errstate(all="ignore"), _running() as nested:
+        if not nested:  # A method that calls `solve` would pay for the warm-up.
+            few_calls = Meter(min(warm_up.INNER_CALLS, budget.inner_calls))
+            spare = as_methods_see_it(problem, few_calls, Meter(), splits)
+            warm_up.warm_up(method, spare, keywords, budget, show)
+        inner, outer, position = Meter(budget.inner_calls), Meter(), Position(problem.start)
+        view = as_methods_see_it(problem, inner, outer, splits)
         recorder = Recorder(problem, inner, outer, with_last)
-        status, done = _follow(steps, budget, position, recorder, show, goal)
-        status = _verdict(status, recorder, problem, position.reported)
-    points = position.reported, position.last
-    remarks = inner.complete, method.unmet_theory(problem, parameters)
-    return Result(method.name, status, done, *points, parameters, recorder.rows, *remarks)
+        run = _Follower(budget, inner, position, recorder, show, goal)
+        run.follow(method, view, keywords)
+        x = recorder.reported(position)
+        status = _verdict(run.status, recorder, problem, x)
+    lacking = method.unmet_theory(asked, parameters)
+    uncounted = inner.uncounted or recorder.audit.uncounted
+    return Result(
+        *(method.name, status, run.done, x, position.last, parameters, recorder.rows),
+        metered=not uncounted,
+        outside_theory=(*lacking, SEVERAL_TERMS) if inner.split_one_term else lacking,
+        uncounted=uncounted,
+        capped=run.capped,
+    )
 
 
-def _follow(
-    steps: Iterator[Vector | Step],
-    budget: Budget,
-    position: Position,
-    recorder: Recorder,
-    show: Callable[[float], None],
-    goal: Goal | None,
-) -> tuple[Status, int]:
-    status, done, next_sample = Status.FINISHED, 0, 1
-    timed = budget.seconds < math.inf
+@contextmanager
+def _running() -> Iterator[bool]:
+    """Yields whether this run is a part of another."""
+    nested = _RUNNING.get()
+    token = _RUNNING.set(True)
     try:
-        with suppress(BudgetSpent):
-            for step in islice(steps, budget.iterations):
-                position.move(step)
-                done += 1
-                if done == next_sample:
-                    with recorder.paused():
-                        row = recorder.record(done, position)
-                        show(budget.share_spent(row))
-                        if goal and goal(row):
-                            break
-                    next_sample = math.ceil(done * SAMPLE_RATIO)
-                if timed and recorder.seconds() >= budget.seconds and done != budget.iterations:
-                    status = Status.TIME_LIMIT
-                    break
-    except (FloatingPointError, OverflowError):
-        status = Status.DIVERGED
-    if done and recorder.rows[-1]["iteration"] != done:
-        recorder.record(done, position)
-    return status, done
+        yield nested
+    finally:
+        _RUNNING.reset(token)
+
+
+class _Follower:
+    """Takes in the steps of one run, and ends it by raising `BudgetSpent` inside the method."""
+
+    def __init__(
+        self,
+        budget: Budget,
+        meter: Meter,
+        position: Position,
+        recorder: Recorder,
+        show: Callable[[float], None],
+        goal: Goal | None,
+    ) -> None:
+        self._budget, self._meter, self._show, self._goal = budget, meter, show, goal
+        self._position, self._recorder = position, recorder
+        self.status, self.done, self.capped = Status.FINISHED, 0, False
+        self._over, self._timed = False, budget.seconds < math.inf
+        self._next_sample = 1
+        self._calls, self._last_with_a_call = 0.0, 0
+
+    def follow(self, method: Method, view: Problem, keywords: Mapping[str, Any]) -> None:
+        try:
+            take_steps(method, view, keywords, self.report)
+        except BudgetSpent:
+            pass
+        except Exception as error:
+            if self._over or self._meter.refused:
+                pass  # Compiled code may turn the exception that stops it into one of its own.
+            elif isinstance(error, FloatingPointError | OverflowError):
+                self.status = Status.DIVERGED
+            else:
+                raise
+        self._record_the_end()
+
+    def report(self, step: Vector | Step) -> None:
+        budget, meter, recorder = self._budget, self._meter, self._recorder
+        if self._over or meter.calls > meter.limit:
+            self._end()
+        try:
+            self._position.move(step)
+        except FloatingPointError:
+            self.status = Status.DIVERGED
+            self._end()
+        self.done = done = self.done + 1
+        if done == self._next_sample:
+            self._sample()
+        if meter.calls != self._calls:
+            self._calls, self._last_with_a_call = meter.calls, done
+        elif meter.refused:  # The method has caught the exception that was to stop it.
+            self._end()
+        elif done - self._last_with_a_call >= budget.idle_iterations:
+            self.capped = True
+            self._end()
+        if done == budget.iterations:
+            # It is capped if the calls that are left would have paid for another iteration.
+            self.capped = meter.calls + meter.calls / done <= meter.limit < math.inf
+            self._end()
+        if self._timed and recorder.seconds() >= budget.seconds:
+            self.status = Status.TIME_LIMIT
+            self._end()
+
+    def _sample(self) -> None:
+        with self._recorder.paused():
+            row = self._recorder.record(self.done, self._position)
+            self._show(self._budget.share_spent(row))
+            if self._goal and self._goal(row):
+                self._end()
+        self._next_sample = math.ceil(self.done * SAMPLE_RATIO)
+
+    def _end(self) -> NoReturn:
+        self._record_the_end()  # Now, so that the method's tidying up is not timed.
+        self._over = True
+        raise BudgetSpent
+
+    def _record_the_end(self) -> None:
+        if self.done and self._recorder.rows[-1]["iteration"] != self.done:
+            self._recorder.record(self.done, self._position)
 
 
 def _verdict(status: Status, recorder: Recorder, problem: Problem, x: Vector) -> Status:
@@ -166,14 +219,5 @@ def budget_of(
 
 
 def in_calls(inner_calls: int) -> dict[str, int]:
-    """A budget of oracle calls. The cap on iterations is for a method that calls no oracle."""
-    return {"inner_calls": inner_calls, "iterations": 10 * inner_calls}
-
-
-def _as_methods_see_it(problem: Problem, inner: Meter, outer: Meter) -> Problem:
-    """With metered oracles, a start of its own, and no metrics to peek at."""
-    problem.prepare()  # Constants belong to the problem: no method's clock pays for them.
-    view = copy(problem)
-    view.inner, view.outer = metered(problem.inner, inner), metered(problem.outer, outer)
-    view.start, view.metrics = problem.start.copy(), {}
-    return view
+    """A budget of oracle calls, however many iterations they pay for."""
+    return {"inner_calls": inner_calls}

@@ -1,37 +1,73 @@
 """Count a method's oracle calls, and keep the preparing of data off its clock.
 
-One call is a value, a gradient, both at once, a prox or a Hessian solve. A call to a block of
-a sum costs the block's share of the terms. A gradient takes a product with the function's matrix
+One call is a value, a gradient, both at once, a prox or a Hessian solve. A call to a block or a
+batch of a sum costs its share of the terms. A gradient takes a product with the function's matrix
 A and one with its transpose, so each of those is half a call. That of xᵀQx/2 takes one with Q.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import copy
+from mmap import mmap
 from operator import itemgetter
+from os import getpid
+from threading import get_ident
 from time import perf_counter
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bilevel.model.functions import Objective
 from bilevel.model.functions.base import Oracles
 from bilevel.model.operators import Operator
-from bilevel.model.operators.base import Compressed
+from bilevel.model.operators.base import Compressed, Selection
+from bilevel.model.problem import Problem
+from bilevel.running.copies import own, public_attributes
 from bilevel.support.arrays import Matrix, Vector
+
+# Why a count cannot be trusted. Each follows the name of a method.
+READS_ENTRIES = "reads the entries of the inner matrix"
+OTHER_PROCESS = "hands the inner function to another process"
+
+Splits: TypeAlias = dict[int, list[Objective]]  # The blocks of a function, by their number.
 
 
 class BudgetSpent(BaseException):
     """Stops a method in mid-iteration. Not an `Exception`, so that no method swallows it."""
 
 
-@dataclass(slots=True)
 class Meter:
-    limit: float = math.inf
-    calls: float = 0.0
-    complete: bool = True  # Until the method reads a matrix's entries, which no call measures.
-    preparing_seconds: float = 0.0
+    """The calls to one level in one run."""
+
+    def __init__(self, budget: float = math.inf) -> None:
+        self.budget, self.limit = budget, budget + 1e-6  # Shares of blocks do not add up exactly.
+        self.calls = self.preparing_seconds = 0.0
+        self.refused = False  # Whether a call has been refused for lack of budget.
+        self.split_one_term = False  # Whether a block or a batch had to be the whole function.
+        self._uncounted, self._owner = "", (getpid(), get_ident())
+        # A forked worker charges its own copy of the meter, but shares this memory with us.
+        self._charges, self._charges_with_forks = 0, memoryview(mmap(-1, 8)).cast("q")
+
+    def charge(self, cost: float) -> None:
+        # An exception in a worker would kill it, and leave its pool waiting for ever. So a worker
+        # may overspend, and the driver then drops the iteration.
+        if self.calls + cost > self.limit and (getpid(), get_ident()) == self._owner:
+            self.refused = True
+            raise BudgetSpent
+        self.calls += cost
+        self._charges += 1
+        self._charges_with_forks[0] += 1
+
+    @property
+    def uncounted(self) -> str:
+        """Why some work is missing from the count. Empty if none is known to be."""
+        forked = self._charges_with_forks[0] != self._charges
+        return self._uncounted or (OTHER_PROCESS if forked else "")
+
+    def distrust(self, cause: str) -> None:
+        self._uncounted = self._uncounted or cause
 
     @contextmanager
     def preparing(self) -> Iterator[None]:
@@ -40,93 +76,133 @@ class Meter:
         yield
         self.preparing_seconds += perf_counter() - started
 
-    def charger(self, cost: float) -> Callable[[], None]:
-        limit = self.limit + 1e-6  # Shares of blocks do not add up exactly.
-
-        def charge() -> None:
-            if self.calls + cost > limit:
-                raise BudgetSpent
-            self.calls += cost
-
-        return charge
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What is pickled charges a meter that nobody reads."""
+        self.distrust(OTHER_PROCESS)
+        return Meter, ()
 
 
-def metered(function: Objective, meter: Meter, cost: float = 1.0) -> Objective:
+def as_methods_see_it(problem: Problem, inner: Meter, outer: Meter, splits: Splits) -> Problem:
+    """A copy with metered oracles, and with no metrics to peek at.
+
+    Copies that are given the same `splits` make the blocks of η only once.
+    """
+    view = copy(problem)
+    view.inner = metered(problem.inner, inner, splits=splits)
+    view.outer = metered(problem.outer, outer)
+    view.domain, view.start, view.metrics = own(problem.domain), problem.start.copy(), {}
+    return view
+
+
+def metered(
+    function: Objective, meter: Meter, cost: float = 1.0, splits: Splits | None = None
+) -> Objective:
     """A twin of `function`, of the same class, whose oracles and matrices charge the meter."""
-    raw, count_call = function.unchecked(), meter.charger(cost)
-    counts, factored = set[int](), False
-
-    def charging(oracle: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
-        def call(x: Vector) -> Any:
-            count_call()
-            return oracle(x)
-
-        return call
-
-    def prox(x: Vector, step: float) -> Any:
-        count_call()
-        return raw.prox(x, step)
-
-    def blocks(count: int) -> list[Objective]:
-        share = cost / function.terms
-        if count in counts:  # A method that splits the data again and again pays for that.
-            parts = function.blocks(count)
-        else:
-            with meter.preparing():
-                parts = function.blocks(count)
-                counts.add(count)
-                if count > 1 and function.dimension:  # The first call arranges a block's data.
-                    for part in parts:
-                        part.gradient(np.zeros(function.dimension))
-        return [metered(part, meter, share * part.terms) for part in parts]
-
-    def solve_hessian(v: Vector) -> Vector:
-        nonlocal factored
-        count_call()
-        if not factored:
-            with meter.preparing():
-                function.solve_hessian(v)
-            factored = True
-        return function.solve_hessian(v)
-
-    def split() -> tuple[Objective | None, Objective | None]:
-        smooth, rest = function.split()
-        if smooth is None or rest is None:
-            return (None, twin) if smooth is None else (twin, None)
-        # A step takes the gradient of one part and the prox of the other, and is one call.
-        other = metered(rest, meter, cost)
-        vars(other).update(prox=rest.prox, count_call=rest.count_call)
-        return metered(smooth, meter, cost), other
-
-    value, gradient, both = map(charging, (raw.value, raw.gradient, raw.value_and_gradient))
-    oracles = Oracles(value, gradient, both, prox)
     twin = function.alias()
-    for name, member in vars(function).items():
-        if not name.startswith("_") and name != "net":
-            vars(twin)[name] = _member(member, meter, cost * (2 if name == "Q" else 1))
-    vars(twin).update(
-        oracles._asdict(),
-        solve_hessian=solve_hessian,
-        unchecked=lambda: oracles,
-        count_call=count_call,
-        blocks=blocks,
-        split=split,
-        summands=lambda: [twin],
-    )
+    for name, member in (public_attributes(function) | {"net": function.net}).items():
+        vars(twin)[name] = _member(member, meter, cost * (2 if name == "Q" else 1))
+    charged = _Charged(function, twin, meter, cost, {} if splits is None else splits)
+    vars(twin).update({name: getattr(charged, name) for name in _Charged.REPLACES})
     return twin
 
 
+class _Charged:
+    """The methods of a twin. They are no closures, so that a pool of workers can pickle them."""
+
+    REPLACES = (
+        *("value", "gradient", "value_and_gradient", "prox", "solve_hessian", "unchecked"),
+        *("count_call", "blocks", "batch", "split", "summands"),
+    )
+
+    def __init__(
+        self, function: Objective, twin: Objective, meter: Meter, cost: float, splits: Splits
+    ) -> None:
+        self._function, self._twin, self._meter, self._cost = function, twin, meter, cost
+        self._raw, self._splits = function.unchecked(), splits
+        self._block_counts, self._factored = set[int](), False
+
+    def count_call(self) -> None:
+        self._meter.charge(self._cost)
+
+    def value(self, x: Vector) -> float:
+        self._meter.charge(self._cost)
+        return self._raw.value(x)
+
+    def gradient(self, x: Vector) -> Vector:
+        self._meter.charge(self._cost)
+        return self._raw.gradient(x)
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        self._meter.charge(self._cost)
+        return self._raw.value_and_gradient(x)
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        self._meter.charge(self._cost)
+        return self._raw.prox(x, step)
+
+    def unchecked(self) -> Oracles:
+        return Oracles(self.value, self.gradient, self.value_and_gradient, self.prox)
+
+    def solve_hessian(self, v: Vector) -> Vector:
+        self._meter.charge(self._cost)
+        if not self._factored:
+            with self._meter.preparing():
+                self._function.solve_hessian(v)
+            self._factored = True
+        return self._function.solve_hessian(v)
+
+    def blocks(self, count: int) -> list[Objective]:
+        if count in self._block_counts:  # A method that splits again and again pays for that.
+            parts = self._function.blocks(count)
+        else:
+            with self._meter.preparing():
+                parts = self._arranged_blocks(count)
+            self._block_counts.add(count)
+        return [self._share(part, part.terms) for part in parts]
+
+    def batch(self, rows: ArrayLike) -> Objective:
+        return self._share(self._function.batch(rows), np.size(rows))
+
+    def split(self) -> tuple[Objective | None, Objective | None]:
+        smooth, rest = self._function.split()
+        if smooth is None or rest is None:
+            return (None, self._twin) if smooth is None else (self._twin, None)
+        # A step takes the gradient of one part and the prox of the other, and is one call.
+        other = metered(rest, self._meter, self._cost)
+        vars(other).update(prox=rest.prox, count_call=rest.count_call)
+        return metered(smooth, self._meter, self._cost), other
+
+    def summands(self) -> list[Objective]:
+        return [self._twin]
+
+    def _arranged_blocks(self, count: int) -> list[Objective]:
+        function, splits = self._function, self._splits
+        if count not in splits:
+            splits[count] = parts = function.blocks(count)
+            if count > 1 and function.dimension:  # The first call arranges a block's data.
+                for part in parts:
+                    part.gradient(np.zeros(function.dimension))
+        return splits[count]
+
+    def _share(self, part: Objective, terms: int) -> Objective:
+        self._meter.split_one_term |= self._function.terms == 1 and self._cost == 1
+        return metered(part, self._meter, self._cost / self._function.terms * terms)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self  # A copy of the twin charges the same meter.
+
+
 def _member(member: Any, meter: Meter, cost: float) -> Any:
-    """An attribute of a function, with whatever in it holds the data put on the meter."""
+    """A copy of an attribute of a function, with whatever in it holds the data put on the meter."""
     if isinstance(member, Operator):
         return MeteredOperator(member, meter, cost / 2)
     if isinstance(member, Objective):  # One that acts on each entry alone holds none.
         return metered(member, meter, 0.0 if member.separable else cost)
     if isinstance(member, Compressed):
-        return member._replace(A=_member(member.A, meter, cost))
+        return Compressed(*(_member(each, meter, cost) for each in member))
     if type(member) is tuple:
         return tuple(_member(each, meter, cost) for each in member)
-    return member
+    return own(member)
 
 
 class MeteredOperator(Operator):
@@ -134,8 +210,7 @@ class MeteredOperator(Operator):
 
     def __init__(self, matrix: Operator, meter: Meter, price: float) -> None:
         super().__init__(matrix.shape)
-        self._matrix, self._meter, self._price = matrix, meter, price
-        self._charge, self.exact = meter.charger(price), matrix.exact
+        self._matrix, self._meter, self._price, self.exact = matrix, meter, price, matrix.exact
 
     def forward(self, x: Vector) -> Vector:
         self._pay_for(x)
@@ -145,7 +220,7 @@ class MeteredOperator(Operator):
         self._pay_for(y)
         return self._matrix.backward(y)
 
-    def rows(self, part: slice) -> Operator:
+    def rows(self, part: Selection) -> Operator:
         some = self._matrix.rows(part)
         return MeteredOperator(some, self._meter, self._price * some.shape[0] / self.shape[0])
 
@@ -159,19 +234,21 @@ class MeteredOperator(Operator):
 
     @property
     def noise(self) -> Vector:
-        return self._matrix.noise
+        return self._matrix.noise.copy()
 
     @property
     def cost(self) -> float:
         return self._matrix.cost
 
     def toarray(self) -> Matrix:
-        self._meter.complete = False
-        return self._matrix.toarray()
+        self._meter.distrust(READS_ENTRIES)
+        entries: Matrix = own(self._matrix.toarray())
+        return entries
 
     def _pay_for(self, vector: Vector) -> None:
-        self._charge()
-        self._meter.complete &= np.ndim(vector) == 1  # Some forms multiply a whole matrix too.
+        self._meter.charge(self._price)
+        if np.ndim(vector) != 1:  # Some forms multiply a whole matrix too.
+            self._meter.distrust(READS_ENTRIES)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self  # Nothing can change it.
@@ -179,11 +256,15 @@ class MeteredOperator(Operator):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        found = getattr(self._matrix, name)
-        self._meter.complete = False
+        found = own(getattr(self._matrix, name))
+        setattr(self, name, found)
+        self._meter.distrust(READS_ENTRIES)
         return found
+
+    def __copy__(self) -> Self:
+        return type(self)(self._matrix, self._meter, self._price)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """What is pickled is the bare matrix, whose products nobody sees."""
-        self._meter.complete = False
+        self._meter.distrust(OTHER_PROCESS)
         return itemgetter(0), ([self._matrix],)

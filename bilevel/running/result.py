@@ -28,7 +28,8 @@ class Status(StrEnum):
 class Result:
     """`x` is the point that the method's theory reports, often a mean; `last` its last iterate.
 
-    `metered` is false if it read the entries of the inner matrix, so that its calls miss some work.
+    `metered` is false if its calls miss some work, and `uncounted` then says why. `capped` is true
+    if a cap on iterations ended it before it had spent its budget of calls.
     `outside_theory` has what the method's theory assumes and this problem lacks.
     """
 
@@ -41,6 +42,8 @@ class Result:
     _rows: list[dict[str, float]] = field(repr=False)
     metered: bool = True
     outside_theory: tuple[str, ...] = ()
+    uncounted: str = ""
+    capped: bool = False
 
     @cached_property
     def trace(self) -> "pd.DataFrame":

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bilevel.running.metering import READS_ENTRIES
 from bilevel.running.result import TRACE_COLUMNS, Result, Status, summary
 from bilevel.support.arrays import Vector
 from bilevel.support.atomic import atomic_path
@@ -36,7 +37,7 @@ class Run:
         names = dict.fromkeys([*TRACE_COLUMNS, *(name for row in result._rows for name in row)])
         columns = {name: [row.get(name, np.nan) for row in result._rows] for name in names}
         metadata |= {"status": result.status, "reason": "", "parameters": result.parameters}
-        metadata["metered"] = result.metered
+        metadata |= {name: getattr(result, name) for name in ("metered", "uncounted", "capped")}
         metadata["outside_theory"] = list(result.outside_theory)
         points = (result.x, result.last) if result.iterations else ()
         return cls({"method": result.method, **metadata}, columns, *points)
@@ -54,6 +55,19 @@ class Run:
     def metered(self) -> bool:
         """Whether the inner calls count all of its work on the data. Older runs do not say."""
         return bool(self.metadata.get("metered", True))
+
+    @property
+    def uncounted(self) -> str:
+        """Why it is not `metered`, as a phrase to follow the method's name. Empty if it is.
+
+        Older runs do not say, and had only one cause.
+        """
+        return "" if self.metered else str(self.metadata.get("uncounted") or READS_ENTRIES)
+
+    @property
+    def capped(self) -> bool:
+        """Whether a cap on iterations ended it before it had spent its budget of calls."""
+        return bool(self.metadata.get("capped", False))
 
     @property
     def outside_theory(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""A method is a generator of points, and a description of itself."""
+"""A method is a function that yields or reports points, and a description of itself."""
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -32,12 +32,12 @@ class Step:
     last: Vector | None = None
 
 
-Generator = Callable[..., Iterator[Vector | Step]]
+Generator = Callable[..., Any]  # It yields its steps, or else it takes `report`.
 
 
 @dataclass(frozen=True)
 class Method:
-    """Made by the `method` decorator. Calling it starts the bare generator."""
+    """Made by the `method` decorator. Calling it calls the bare function."""
 
     name: str
     generator: Generator = field(repr=False)
@@ -52,18 +52,25 @@ class Method:
     def __call__(self, problem: Problem, **parameters: Any) -> Iterator[Vector | Step]:
         if self.wants_rng:
             parameters["rng"] = np.random.default_rng(parameters.get("rng", 0))
-        return self.generator(problem, **parameters)
+        steps: Iterator[Vector | Step] = self.generator(problem, **parameters)
+        return steps
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The defaults. The keyword `horizon` is not a parameter: the driver fills it in."""
-        defaults = {name: p.default for name, p in self._keywords.items() if name != "horizon"}
+        """The defaults. `horizon` and `report` are not parameters: the driver fills them in."""
+        filled_in = ("horizon", "report") if self.wants_report else ("horizon",)
+        defaults = {name: p.default for name, p in self._keywords.items() if name not in filled_in}
         return defaults | {"rng": 0} if self.wants_rng else defaults
 
     @property
     def wants_rng(self) -> bool:
         """Whether it has the keyword `rng` with no default. Callers give a seed in its place."""
-        return "rng" in self._keywords and self._keywords["rng"].default is inspect.Parameter.empty
+        return self._requires("rng")
+
+    @property
+    def wants_report(self) -> bool:
+        """Whether it has the keyword `report` with no default, and so keeps its own loop."""
+        return self._requires("report")
 
     @property
     def wants_horizon(self) -> bool:
@@ -95,6 +102,9 @@ class Method:
         )
         return tuple(each.description for each in unmet)
 
+    def _requires(self, name: str) -> bool:
+        return name in self._keywords and self._keywords[name].default is inspect.Parameter.empty
+
     @cached_property
     def _keywords(self) -> dict[str, inspect.Parameter]:
         return dict(list(inspect.signature(self.generator).parameters.items())[1:])
@@ -125,8 +135,19 @@ def method(
     that budget divided by `calls_per_iteration`. One with the keyword `rng`, and no default for it,
     is given a seeded NumPy generator.
 
+    A function that keeps its own loop takes the keyword `report`, with no default, and calls it
+    with what a generator would yield. The budget ends the loop from inside that call.
+
     `needs` are what its steps cannot be taken without. `theory` is what only its proof assumes: on
     a problem that lacks this the method runs, and the result is marked.
+
+    >>> from bilevel import Problem, SquaredNorm, solve
+    >>> @method(label="Halving")
+    ... def halving(problem, *, report):
+    ...     for k in range(1, 100):
+    ...         report(problem.start / 2**k)
+    >>> solve(Problem(SquaredNorm(), SquaredNorm(), start=[8]), halving, 2).x
+    array([2.])
     """
 
     def describe(generator: Generator) -> Method:
@@ -150,6 +171,8 @@ def method(
 
 
 def _check_declaration(described: Method) -> None:
+    if described.wants_report and inspect.isgeneratorfunction(described.generator):
+        raise InputError(f"{described.name} takes report and also yields; do only one of the two")
     for name, default in described.parameters.items():
         if name in BUDGET_KEYWORDS:
             raise InputError(f"{described.name}: {name!r} is a keyword of solve; rename it")

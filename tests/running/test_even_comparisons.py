@@ -47,7 +47,8 @@ def test_factoring_the_outer_function_is_off_the_clock_and_its_solves_are_not(cl
     trace = bilevel.solve(
         Problem(LeastSquares(A, b), Slow(np.diag(np.arange(1.0, 11)))), "mng", 5
     ).trace
-    assert 5 <= trace["seconds"].iloc[-1] == clock[0] - 1000
+    assert clock[0] > 1000
+    assert trace["seconds"].tolist() == [2, 3, 4, 5, 6]  # One solve first, and one an iteration.
 
 
 @pytest.mark.parametrize("method", ["algorithm1", "a_irg", "ir_ig"])

@@ -62,7 +62,7 @@ def test_constants_are_free_and_are_the_functions_own(inner):
 
     result = once(inner, ask)
     ask(inner)
-    assert seen[:4] == seen[4:]
+    assert seen == 3 * seen[-4:]  # In the warm-up, in the run, and with no meter.
     assert (result.trace["inner_calls"].iloc[-1], result.metered) == (0, True)
 
 

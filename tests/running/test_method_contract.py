@@ -1,3 +1,4 @@
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from unittest.mock import patch
@@ -10,6 +11,8 @@ import bilevel
 from bilevel import Ball, Function, Hinge, LeastSquares, Problem, Quadratic, SquaredNorm, solve
 from bilevel.running.contract import checks
 from bilevel.running.isolation import isolated
+from bilevel.running.metering import BudgetSpent
+from bilevel.running.stepping import take_steps
 
 CONTROL = "inner_only"
 METHODS = bilevel.methods()
@@ -63,6 +66,19 @@ def test_variants_approach_the_solution(deficient, name, parameters):
     assert late < 0.1 * np.linalg.norm(problem.start - solution)
 
 
+def take_eight_steps(method, problem):
+    """With no driver, whether it yields them or reports them."""
+    steps = []
+
+    def report(step):
+        steps.append(step)
+        if len(steps) == 8:
+            raise BudgetSpent
+
+    with suppress(BudgetSpent):
+        take_steps(method, problem, {"horizon": 1000} if method.wants_horizon else {}, report)
+
+
 # Those work on the matrix and on blocks. The tests of the baselines check their counts.
 @pytest.mark.parametrize("name", sorted(METHODS.keys() - {"primal_dual", "ir_scg", "ir_fscg"}))
 def test_counts_are_honest_and_no_point_is_evaluated_twice(deficient, name):
@@ -73,12 +89,11 @@ def test_counts_are_honest_and_no_point_is_evaluated_twice(deficient, name):
     spied = Problem(inner, outer, problem.domain, start=problem.start / 4)
     inner._value = lambda x: seen.append(x.tobytes()) or value(x)
     inner._evaluate = lambda x: seen.append(x.tobytes()) or evaluate(x)
-    horizon = {"horizon": 1000} if METHODS[name].wants_horizon else {}
-    list(islice(METHODS[name](spied, **horizon), 8))
+    take_eight_steps(METHODS[name], spied)
     assert len(seen) == len(set(seen))
     counted = solve(spied, name, 1000).trace.set_index("iteration")["inner_calls"][8]
     seen.clear()
-    list(islice(METHODS[name](spied, **horizon), 8))
+    take_eight_steps(METHODS[name], spied)
     assert counted == len(seen)
 
 

@@ -16,6 +16,13 @@ from bilevel.support.labels import Labels
 NO_BOUND = 1e20  # People write a bound as large as this for none.
 
 
+def allowed_distance(x: Vector) -> float:
+    """From a set that still counts as containing x. In float32 a projection errs by more."""
+    kind = np.asarray(x).dtype
+    roundings = 16 * float(np.finfo(kind).eps) if kind.kind == "f" else 0.0
+    return max(1e-9, roundings) * max(norm(x), 1.0)
+
+
 class Proximable(Protocol):
     @property
     def net(self) -> Net | None: ...
@@ -84,8 +91,9 @@ class Domain:
         return math.inf
 
     def contains(self, x: Vector) -> bool:
-        """Whether x is in the set, up to the rounding that a long mean collects."""
-        return norm(x - self.nearest(x)) <= 1e-9 * max(norm(x), 1.0)
+        """Whether x is in the set, up to the rounding of a long mean, or of x's own precision."""
+        point = np.asarray(x, dtype=np.float64)
+        return norm(point - self.nearest(point)) <= allowed_distance(x)
 
     def nearest(self, x: Vector) -> Vector:
         """`project` without its checks."""

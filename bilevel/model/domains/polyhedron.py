@@ -12,11 +12,11 @@ from scipy import sparse
 from bilevel import lp_qp
 from bilevel.lp_qp import Answer, Constraints, QuadraticProgram, highs
 from bilevel.lp_qp.extent import Extent, extent
-from bilevel.model.domains.base import NO_BOUND, Domain
+from bilevel.model.domains.base import NO_BOUND, Domain, allowed_distance
 from bilevel.model.domains.box import Box, as_bound
 from bilevel.model.duality import Minorant
 from bilevel.model.operators import as_operator
-from bilevel.support.arrays import Vector, frozen, norm, rounding
+from bilevel.support.arrays import Vector, frozen, rounding
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, matrix_labels, vector_labels
 
@@ -108,7 +108,7 @@ class Polyhedron(Domain):
 
     def contains(self, x: Vector) -> bool:
         lengths = np.append(np.sqrt(self.limits.A.power(2).sum(axis=1)), np.ones(len(x)))
-        return bool((self.limits.excesses(x) <= 1e-9 * max(norm(x), 1.0) * lengths).all())
+        return bool((self.limits.excesses(x) <= allowed_distance(x) * lengths).all())
 
     def nearest(self, x: Vector) -> Vector:
         if not np.isfinite(x).all():  # A method has diverged, which its driver will see.

@@ -14,12 +14,13 @@ from numbers import Real
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bilevel.model.duality import Net, Piece
 from bilevel.model.functions.tangents import Tangents
 from bilevel.model.operators import MatrixFree, as_operator
 from bilevel.model.operators.algebra import frame_bound
+from bilevel.model.operators.base import Selection
 from bilevel.model.operators.symmetric import Inverse, least_gram_eigenvalue
 from bilevel.support.arrays import Vector, as_count, as_number, as_point, as_vector
 from bilevel.support.errors import InputError, NotApplicable
@@ -61,7 +62,7 @@ class Objective:
     quadratic: bool = False  # If so, and strongly convex, it has `solve_hessian`.
     has_prox: bool = False
     separable: bool = False  # A sum of functions of one variable each.
-    terms: int = 1  # The function is a sum of this many, which `blocks` can group.
+    terms: int = 1  # The function is a sum of this many, for `blocks` and `batch`.
     _original: "Objective | None" = None  # If this is its `alias`.
 
     @property
@@ -132,11 +133,36 @@ class Objective:
     def blocks(self, count: int) -> list["Objective"]:
         """Split into `count` functions of consecutive terms, which add up to this one."""
         if as_count("blocks", count) > self.terms:
-            raise InputError(f"blocks is {count}, but the function has only {self.terms} term(s)")
+            raise NotApplicable(
+                f"needs a sum of several terms: blocks is {count}, but the function has only "
+                f"{self.terms} term(s)"
+            )
         if count == 1:
             return [self]
         edges = [self.terms * i // count for i in range(count + 1)]
         return [self._part(slice(start, stop)) for start, stop in pairwise(edges)]
+
+    def batch(self, rows: ArrayLike) -> "Objective":
+        """The function Σ f_i over i in `rows`, where this one is the sum of f_0, …, f_{terms − 1}.
+
+        Parameters
+        ----------
+        rows : Indices of terms, in any order. One that is repeated counts as often as it comes.
+
+        Returns
+        -------
+        A function, whose oracles take time in proportion to the entries of those rows. In a run,
+        a call to it costs len(rows)/terms of a call. `LeastSquares`, `Hinge` and `Logistic`, and
+        their multiples, have a term for each row of A. Any other function is one term.
+
+        Examples
+        --------
+        >>> from bilevel import LeastSquares
+        >>> LeastSquares([[1], [2], [3]], [0, 0, 0]).batch([2, 0])([1])
+        5.0
+        """
+        indices = _indices(rows, self.terms)
+        return scaled(len(indices), self) if self.terms == 1 else self._part(indices)
 
     def summands(self) -> Sequence["Objective"]:
         """The terms of a sum, of which none is a sum itself."""
@@ -191,8 +217,25 @@ class Objective:
     def _prox(self, x: Vector, step: float) -> Vector:
         raise NotApplicable(f"needs a prox, which {type(self).__name__} does not have")
 
-    def _part(self, terms: slice) -> "Objective":
+    def _part(self, terms: Selection) -> "Objective":
         raise NotImplementedError
+
+
+def _indices(rows: ArrayLike, terms: int) -> NDArray[np.intp]:
+    indices = np.atleast_1d(rows)
+    if not indices.size:
+        raise InputError("rows is empty, but a batch needs at least one term")
+    if indices.ndim > 1 or indices.dtype.kind not in "iu":
+        raise InputError(
+            f"rows must be a list of whole numbers, but has shape {indices.shape} and entries of "
+            f"type {indices.dtype}"
+        )
+    if (outside := (indices < 0) | (indices >= terms)).any():
+        raise InputError(
+            f"rows has {indices[outside][0]}, but the function has only {terms} term(s), which are "
+            "counted from 0"
+        )
+    return indices.astype(np.intp)
 
 
 def added(*functions: Objective) -> Objective:
@@ -393,6 +436,9 @@ class Scaled(Combination):
 
     def blocks(self, count: int) -> list[Objective]:
         return [Scaled(self.factor, block) for block in self.function.blocks(count)]
+
+    def batch(self, rows: ArrayLike) -> Objective:
+        return Scaled(self.factor, self.function.batch(rows))
 
     def split(self) -> tuple[Objective | None, Objective | None]:
         smooth, rest = (part and Scaled(self.factor, part) for part in self.function.split())

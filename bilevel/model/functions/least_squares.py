@@ -11,6 +11,7 @@ from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
 from bilevel.model.operators import as_operator, symmetric
 from bilevel.model.operators.algebra import is_identity
+from bilevel.model.operators.base import Selection
 from bilevel.support.arrays import Vector, as_vector, dot
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, matrix_labels, vector_labels
@@ -78,7 +79,7 @@ class LeastSquares(Objective):
         residual = gain * radius + float(np.linalg.norm(self.b))
         return Bounds(residual**2 / 2, gain * residual, gain**2)
 
-    def _part(self, terms: slice) -> Objective:
+    def _part(self, terms: Selection) -> Objective:
         return LeastSquares(self.A.rows(terms), self.b[terms])
 
     @cached_property

@@ -12,6 +12,7 @@ from bilevel.model.duality.minorant import Steps
 from bilevel.model.functions.base import Bounds, Norm, Objective
 from bilevel.model.functions.one_pass import Sweep, sweep
 from bilevel.model.operators import as_operator
+from bilevel.model.operators.base import Selection
 from bilevel.support.arrays import Vector, as_vector, norm, rounding
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, matrix_labels, vector_labels
@@ -63,7 +64,7 @@ class MarginLoss(Objective):
         curvature = self._curvature * gain**2 if self.differentiable else math.inf
         return Bounds(at_zero + slope * radius, slope, curvature)
 
-    def _part(self, terms: slice) -> Objective:
+    def _part(self, terms: Selection) -> Objective:
         return type(self)(self.A.rows(terms), self.y[terms])
 
     @cached_property

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator
 
 from bilevel.model.operators.spectrum import largest_eigenvalue, units
 from bilevel.support.arrays import EPSILON, Matrix, Vector
+
+# Of rows. A slice is a block that is kept, and indices are a batch that may serve only once.
+Selection: TypeAlias = slice | NDArray[np.intp]
 
 
 class Operator(LinearOperator):  # type: ignore[misc]
@@ -29,9 +33,12 @@ class Operator(LinearOperator):  # type: ignore[misc]
         """Aᵀy, as a new array."""
         raise NotImplementedError
 
-    def rows(self, part: slice) -> "Operator":
-        """Some consecutive rows. This fallback pays for the whole product."""
-        shape = len(range(self.shape[0])[part]), self.shape[1]
+    def rows(self, part: Selection) -> "Operator":
+        """Some rows. This fallback pays for the whole product.
+
+        For a fast transform that is about as much as the entries of a few rows would cost.
+        """
+        shape = len(np.arange(self.shape[0])[part]), self.shape[1]
         return MatrixFree(shape, partial(self._some_rows, part), partial(self._padded, part))
 
     def compress(self, b: Vector) -> "Compressed":
@@ -85,12 +92,15 @@ class Operator(LinearOperator):  # type: ignore[misc]
         """About the seconds that a product takes. A formula, so that choices made by it repeat."""
         return float(1e-5 + 2e-8 * max(self.shape))
 
-    def _some_rows(self, part: slice, x: Vector) -> Vector:
+    def _some_rows(self, part: Selection, x: Vector) -> Vector:
         return self.forward(x)[part]
 
-    def _padded(self, part: slice, y: Vector) -> Vector:
+    def _padded(self, part: Selection, y: Vector) -> Vector:
         padded = np.zeros(self.shape[0])
-        padded[part] = y
+        if isinstance(part, slice):
+            padded[part] = y
+        else:
+            np.add.at(padded, part, y)  # A row may come more than once.
         return self.backward(padded)
 
     def _matvec(self, x: Vector) -> Vector:

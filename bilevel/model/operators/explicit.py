@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from bilevel.model.operators.base import Compressed, Operator
+from bilevel.model.operators.base import Compressed, MatrixFree, Operator, Selection
 from bilevel.support.arrays import Matrix, Vector, frozen, rounding
 
 NARROW = 8  # The widest half-band for which storage by diagonals is chosen.
@@ -59,7 +59,7 @@ class Dense(Explicit):
     def backward(self, y: Vector) -> Vector:
         return y.dot(self.matrix)  # type: ignore[no-any-return]
 
-    def rows(self, part: slice) -> Operator:
+    def rows(self, part: Selection) -> Operator:
         return Dense(self.matrix[part])
 
     def toarray(self) -> Matrix:
@@ -111,8 +111,12 @@ class Sparse(Explicit):
     def backward(self, y: Vector) -> Vector:
         return self._backward(y)
 
-    def rows(self, part: slice) -> Operator:
-        return Sparse(self.matrix[part])
+    def rows(self, part: Selection) -> Operator:
+        some = self.matrix[part]
+        if isinstance(part, slice):
+            return Sparse(some)
+        # To arrange a batch for quick products would take longer than the few that it gets.
+        return MatrixFree(some.shape, some.__matmul__, some.T.__matmul__)
 
     def toarray(self) -> Matrix:
         return np.asarray(self.matrix.toarray())

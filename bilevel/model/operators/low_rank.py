@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.model.operators.base import Compressed, Operator
+from bilevel.model.operators.algebra import Product
+from bilevel.model.operators.base import Compressed, Operator, Selection
 from bilevel.model.operators.explicit import Dense
 from bilevel.support.arrays import Matrix, Vector, frozen
 from bilevel.support.svd import svd
@@ -29,8 +30,10 @@ class LowRank(Operator):
     def backward(self, y: Vector) -> Vector:
         return (y @ self.left) @ self.right
 
-    def rows(self, part: slice) -> Operator:
-        return LowRank(self.left[part], self.right)
+    def rows(self, part: Selection) -> Operator:
+        if isinstance(part, slice):
+            return LowRank(self.left[part], self.right)
+        return Product(Dense(self.left[part]), Dense(self.right))  # Which `compress` leaves as is.
 
     def compress(self, b: Vector) -> Compressed:
         # Both terms are sums of squares, so nothing cancels near the optimum.

@@ -3,17 +3,21 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, wraps
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from bilevel.model.functions import LeastSquares
 from bilevel.model.problem import Problem
+from bilevel.running.audit import WORKS_ELSEWHERE
 from bilevel.running.contract.cases import Case, cases
+from bilevel.running.copies import public_attributes
 from bilevel.running.driver import solve
 from bilevel.running.isolation import Crashed, Heartbeat, Hung, isolated
 from bilevel.running.registry import find_method
 from bilevel.running.result import Result, Status
+from bilevel.running.stepping import Report
 from bilevel.support.arrays import Vector, norm
 from bilevel.support.errors import NotApplicable
 from bilevel.support.threads import pools
@@ -61,7 +65,7 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
 
 
 def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
-    method = find_method(name)
+    method, remarks = find_method(name), set[str]()
 
     def run(iterations: int) -> Result:
         result = solve(case.problem, method, iterations, progress=heartbeat)
@@ -70,6 +74,14 @@ def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
                 f"points must be finite and feasible, but after {result.iterations} iterations "
                 f"the status is {result.status}"
             )
+        if result.uncounted == WORKS_ELSEWHERE:
+            raise Breach(
+                f"it {WORKS_ELSEWHERE}, so it would get no place by calls. Does it work on its own "
+                "copy of the data? Take gradients and products from problem.inner. If it takes "
+                "many steps on one gradient, yield only the last of them"
+            )
+        if result.uncounted:
+            remarks.add(f"it {result.uncounted}, so it gets no place by calls")
         return result
 
     try:
@@ -78,7 +90,8 @@ def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
         if not np.array_equal(run(SHORT).x, run(SHORT).x):
             raise Breach("two runs gave different points; seed any randomness inside the method")
         judge = _stays if case.settled else _converges
-        return Finding(case.name, True, "" if case.solution is None else judge(case, run))
+        errors = "" if case.solution is None else judge(case, run)
+        return Finding(case.name, True, "; ".join(filter(None, [errors, *sorted(remarks)])))
     except NotApplicable as error:
         return Finding(case.name, None, error.reason)
     except Breach as breach:
@@ -86,30 +99,50 @@ def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
 
 
 def _behaves(method: Method, problem: Problem) -> None:
-    """Every point is finite and feasible, and the problem's arrays are left as they were."""
+    """Every point is finite and feasible, and the problem is left as it was."""
 
-    def watched(view: Problem, **keywords: Any) -> Iterator[Vector | Step]:
-        for iteration, step in enumerate(method.generator(view, **keywords), 1):
-            point = step.point if isinstance(step, Step) else step
-            if isinstance(point, np.ndarray) and point.shape == view.start.shape:
-                if not np.isfinite(point).all():
-                    raise Breach(f"iteration {iteration} yields NaN or inf")
-                if not problem.domain.contains(point):
-                    raise Breach(f"iteration {iteration} yields a point outside the domain")
-            if _arrays(view) != before:
-                raise Breach(f"iteration {iteration} changes its inputs; use problem.start.copy()")
-            yield step
+    def yielding(view: Problem, **keywords: Any) -> Iterator[Vector | Step]:
+        return map(_inspector(problem, view), method.generator(view, **keywords))
 
-    before = _arrays(problem)
-    solve(
-        problem, replace(method, generator=wraps(method.generator)(watched)), SHORT, progress=False
-    )
+    def reporting(view: Problem, *, report: Report, **keywords: Any) -> None:
+        inspected = _inspector(problem, view)
+        method.generator(view, report=lambda step: report(inspected(step)), **keywords)
+
+    watched = wraps(method.generator)(reporting if method.wants_report else yielding)
+    solve(problem, replace(method, generator=watched), SHORT, progress=False)
 
 
-def _arrays(problem: Problem) -> list[bytes]:
-    parts = (problem, problem.inner, problem.outer, problem.domain)
-    values = (value for part in parts for value in vars(part).values())
-    return [value.tobytes() for value in values if isinstance(value, np.ndarray)]
+def _inspector(problem: Problem, view: Problem) -> Callable[[Vector | Step], Vector | Step]:
+    """A function that passes on each step of one run on `view`, unless it breaks a clause."""
+    before, iterations = _data(view), count(1)
+
+    def inspected(step: Vector | Step) -> Vector | Step:
+        iteration, point = next(iterations), step.point if isinstance(step, Step) else step
+        if isinstance(point, np.ndarray) and point.shape == problem.start.shape:
+            if not np.isfinite(point).all():
+                raise Breach(f"iteration {iteration} yields NaN or inf")
+            if not problem.domain.contains(point):
+                raise Breach(f"iteration {iteration} yields a point outside the domain")
+        now = _data(view)
+        if changed := [name for name in before if now.get(name) != before[name]]:
+            raise Breach(
+                f"iteration {iteration} changes its inputs, at {changed[0]}; work on a copy, such "
+                "as problem.start.copy()"
+            )
+        return step
+
+    return inspected
+
+
+def _data(problem: Problem) -> dict[str, bytes]:
+    """Its arrays and numbers, by the names under which a method reaches them."""
+    parts = {f"problem.{name}": getattr(problem, name) for name in ("inner", "outer", "domain")}
+    return {
+        f"{owner}.{name}": np.asarray(value).tobytes()
+        for owner, part in {"problem": problem, **parts}.items()
+        for name, value in public_attributes(part).items()
+        if isinstance(value, np.ndarray | float)
+    }
 
 
 def _stays(case: Case, run: Callable[[int], Result]) -> str:
