@@ -84,6 +84,14 @@ def parser() -> ArgumentParser:
     reproduce.add_argument(
         "--directory", type=expanded, default=".", metavar="DIR", help="default: this one"
     )
+
+    purpose = "write a problem as plain arrays, for code in another language"
+    export = command("export", "exporting:export", purpose)
+    export.add_argument("source", metavar="SOURCE", help="a problem's name, or its file")
+    export.add_argument("--seed", type=_number, metavar="N", help="default: the problem's own")
+    export.add_argument(
+        "--output", type=expanded, required=True, metavar="FILE", help="a .mat or .npz file"
+    )
     return top
 
 
