@@ -121,9 +121,10 @@ class _Follower:
         self._budget, self._meter, self._show, self._goal = budget, meter, show, goal
         self._position, self._recorder = position, recorder
         self.status, self.done, self.capped = Status.FINISHED, 0, False
-        self._over, self._timed = False, budget.seconds < math.inf
+        self._timed = budget.seconds < math.inf
         self._next_sample = 1
-        self._calls, self._last_with_a_call = 0.0, 0
+        self._next_review: float = 1
+        self._calls, self._idle_until = 0.0, budget.idle_iterations
 
     def follow(self, method: Method, view: Problem, keywords: Mapping[str, Any]) -> None:
         try:
@@ -131,7 +132,7 @@ class _Follower:
         except BudgetSpent:
             pass
         except Exception as error:
-            if self._over or self._meter.refused:
+            if self._meter.spent:
                 pass  # Compiled code may turn the exception that stops it into one of its own.
             elif isinstance(error, FloatingPointError | OverflowError):
                 self.status = Status.DIVERGED
@@ -140,31 +141,32 @@ class _Follower:
         self._record_the_end()
 
     def report(self, step: Vector | Step) -> None:
-        budget, meter, recorder = self._budget, self._meter, self._recorder
-        if self._over or meter.calls > meter.limit:
+        """It runs in every iteration, so all that can wait is left to `_review`."""
+        if self._meter.spent:  # A worker has overspent, or the method has caught `BudgetSpent`.
             self._end()
         try:
             self._position.move(step)
         except FloatingPointError:
             self.status = Status.DIVERGED
             self._end()
-        self.done = done = self.done + 1
-        if done == self._next_sample:
-            self._sample()
-        if meter.calls != self._calls:
-            self._calls, self._last_with_a_call = meter.calls, done
-        elif meter.refused:  # The method has caught the exception that was to stop it.
-            self._end()
-        elif done - self._last_with_a_call >= budget.idle_iterations:
-            self.capped = True
-            self._end()
-        if done == budget.iterations:
-            # It is capped if the calls that are left would have paid for another iteration.
-            self.capped = meter.calls + meter.calls / done <= meter.limit < math.inf
-            self._end()
-        if self._timed and recorder.seconds() >= budget.seconds:
+        self.done += 1
+        if self.done == self._next_review:
+            self._review()
+        if self._timed and self._recorder.seconds() >= self._budget.seconds:
             self.status = Status.TIME_LIMIT
             self._end()
+
+    def _review(self) -> None:
+        budget, calls, done = self._budget, self._meter.calls, self.done
+        if done == self._next_sample:
+            self._sample()
+        if calls > self._calls:
+            self._calls, self._idle_until = calls, done + budget.idle_iterations
+        if done in (budget.iterations, self._idle_until):
+            # It is capped unless the calls that are left would not pay for another iteration.
+            self.capped = calls + calls / done <= self._meter.limit < math.inf
+            self._end()
+        self._next_review = min(self._next_sample, budget.iterations or self._idle_until)
 
     def _sample(self) -> None:
         with self._recorder.paused():
@@ -176,7 +178,7 @@ class _Follower:
 
     def _end(self) -> NoReturn:
         self._record_the_end()  # Now, so that the method's tidying up is not timed.
-        self._over = True
+        self._meter.spent = True
         raise BudgetSpent
 
     def _record_the_end(self) -> None:

@@ -6,15 +6,16 @@ A and one with its transpose, so each of those is half a call. That of xᵀQx/2 
 """
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from mmap import mmap
 from operator import itemgetter
-from os import getpid
 from threading import get_ident
 from time import perf_counter
 from typing import Any, Self, TypeAlias
+from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,27 +45,34 @@ class Meter:
     def __init__(self, budget: float = math.inf) -> None:
         self.budget, self.limit = budget, budget + 1e-6  # Shares of blocks do not add up exactly.
         self.calls = self.preparing_seconds = 0.0
-        self.refused = False  # Whether a call has been refused for lack of budget.
+        self.spent = False  # Whether the run is over, so that no further step counts.
         self.split_one_term = False  # Whether a block or a batch had to be the whole function.
-        self._uncounted, self._owner = "", (getpid(), get_ident())
-        # A forked worker charges its own copy of the meter, but shares this memory with us.
-        self._charges, self._charges_with_forks = 0, memoryview(mmap(-1, 8)).cast("q")
+        self._uncounted, self._thread = "", get_ident()
+        # A forked worker charges its own copy of the meter, but shares this byte with us.
+        self._forked, self._charged_in_a_fork = False, mmap(-1, 1)
+        _METERS.add(self)
 
     def charge(self, cost: float) -> None:
-        # An exception in a worker would kill it, and leave its pool waiting for ever. So a worker
-        # may overspend, and the driver then drops the iteration.
-        if self.calls + cost > self.limit and (getpid(), get_ident()) == self._owner:
-            self.refused = True
-            raise BudgetSpent
+        if self.calls + cost > self.limit:
+            self._overspend()
         self.calls += cost
-        self._charges += 1
-        self._charges_with_forks[0] += 1
+
+    def _overspend(self) -> None:
+        """An exception would kill a worker, and leave its pool waiting for ever.
+
+        So a worker may go on, and the driver drops the iteration.
+        """
+        if self._forked:
+            self._charged_in_a_fork[0] = 1
+            return
+        self.spent = True
+        if get_ident() == self._thread:
+            raise BudgetSpent
 
     @property
     def uncounted(self) -> str:
         """Why some work is missing from the count. Empty if none is known to be."""
-        forked = self._charges_with_forks[0] != self._charges
-        return self._uncounted or (OTHER_PROCESS if forked else "")
+        return self._uncounted or (OTHER_PROCESS if self._charged_in_a_fork[0] else "")
 
     def distrust(self, cause: str) -> None:
         self._uncounted = self._uncounted or cause
@@ -80,6 +88,17 @@ class Meter:
         """What is pickled charges a meter that nobody reads."""
         self.distrust(OTHER_PROCESS)
         return Meter, ()
+
+
+def _after_fork() -> None:
+    """With no budget, the copy of a meter notices every call, at no cost to the original."""
+    for meter in _METERS:
+        meter.limit, meter._forked = -math.inf, True
+
+
+_METERS = WeakSet[Meter]()
+if hasattr(os, "register_at_fork"):  # Windows cannot fork.
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def as_methods_see_it(problem: Problem, inner: Meter, outer: Meter, splits: Splits) -> Problem:
