@@ -38,6 +38,7 @@ from bilevel.model.functions import (
 )
 from bilevel.model.functions.base import Composed, Scaled, Sum, Zero
 from bilevel.model.operators import Operator
+from bilevel.model.operators.images import Centring
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector
 from bilevel.support.atomic import atomic_path
@@ -137,6 +138,10 @@ def _parts(function: Any, level: str) -> Iterator[Part]:
 
 
 def _entries(matrix: Operator, level: str) -> Any:
+    if isinstance(matrix, Centring):  # Only entries of one column meet, so it is sparse.
+        rows, columns = matrix.sizes
+        if rows * rows * columns <= MOST_ENTRIES // 2:
+            return sparse.kron(np.eye(rows) - 1 / rows, sparse.eye_array(columns), "csr")
     if matrix.entry_count > MOST_ENTRIES:
         rows, columns = matrix.shape
         raise InputError(

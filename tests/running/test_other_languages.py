@@ -11,6 +11,7 @@ from scipy import io, sparse
 
 import bilevel as B
 from bilevel.cli import main
+from bilevel.model.operators.images import Centring, Cosine
 from bilevel.running.export import export
 from bilevel.running.iterates import run_from_iterates
 
@@ -64,6 +65,7 @@ def value(p, level, x):
     [
         (B.LeastSquares(A, Y).of(M, X) / 2, B.ElasticNet(2, 3).of(b=X)),
         (B.Hinge(sparse.csr_array(A), Y), B.Quadratic(M.T @ M) + B.Linear(X)),
+        (B.LeastSquares(A, Y), B.SquaredNorm().of(Centring((2, 2))) + B.L1().of(Cosine((4,)))),
         (B.Logistic(A, [1, 0, 1]).of(b=X), B.TotalVariation((2, 2))),
         (B.Huber(0.5).of(A, Y) + 0 * B.L1(), 2 * (B.TotalVariation((4,)).of(M) + B.SquaredNorm())),
     ],
@@ -122,6 +124,11 @@ def test_the_domain_and_the_optima(file, domain, arrays, optima):
             "outer function: a Function",
         ),
         ({"domain": B.ConvexSet(lambda x: x)}, "p.mat", "the domain: ConvexSet"),
+        (
+            {"inner": B.L1(), "outer": B.L1().of(Cosine((130, 130)))},
+            "p.npz",
+            "16900 × 16900 matrix has more than",
+        ),
         ({}, "p.csv", "must end in .mat or .npz"),
     ],
 )

@@ -65,7 +65,7 @@ def check(name: str, patience: float = 30) -> Iterator[Finding]:
 
 
 def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
-    method, remarks = find_method(name), set[str]()
+    method = find_method(name)
 
     def run(iterations: int) -> Result:
         result = solve(case.problem, method, iterations, progress=heartbeat)
@@ -74,24 +74,18 @@ def _judge(name: str, case: Case, heartbeat: Heartbeat) -> Finding:
                 f"points must be finite and feasible, but after {result.iterations} iterations "
                 f"the status is {result.status}"
             )
-        if result.uncounted == WORKS_ELSEWHERE:
-            raise Breach(
-                f"it {WORKS_ELSEWHERE}, so it would get no place by calls. Does it work on its own "
-                "copy of the data? Take gradients and products from problem.inner. If it takes "
-                "many steps on one gradient, yield only the last of them"
-            )
-        if result.uncounted:
-            remarks.add(f"it {result.uncounted}, so it gets no place by calls")
         return result
 
     try:
         method.require(case.problem, method.parameters)
         _behaves(method, case.problem)
-        if not np.array_equal(run(SHORT).x, run(SHORT).x):
+        short = run(SHORT)
+        if not np.array_equal(short.x, run(SHORT).x):
             raise Breach("two runs gave different points; seed any randomness inside the method")
+        remark = _counted(short)
         judge = _stays if case.settled else _converges
         errors = "" if case.solution is None else judge(case, run)
-        return Finding(case.name, True, "; ".join(filter(None, [errors, *sorted(remarks)])))
+        return Finding(case.name, True, "; ".join(filter(None, [errors, remark])))
     except NotApplicable as error:
         return Finding(case.name, None, error.reason)
     except Breach as breach:
@@ -143,6 +137,17 @@ def _data(problem: Problem) -> dict[str, bytes]:
         for name, value in public_attributes(part).items()
         if isinstance(value, np.ndarray | float)
     }
+
+
+def _counted(result: Result) -> str:
+    """A method may read the data openly, and is told what follows. Hidden work is a fault."""
+    if result.uncounted == WORKS_ELSEWHERE:
+        raise Breach(
+            f"it {WORKS_ELSEWHERE}, so it would get no place by calls. Does it work on its own "
+            "copy of the data? Take gradients and products from problem.inner. If it takes many "
+            "steps on one gradient, yield only the last of them"
+        )
+    return result.uncounted and f"it {result.uncounted}, so it gets no place by calls"
 
 
 def _stays(case: Case, run: Callable[[int], Result]) -> str:
