@@ -131,7 +131,10 @@ class Objective:
         raise NotApplicable("needs a strongly convex quadratic function")
 
     def blocks(self, count: int) -> list["Objective"]:
-        """Split into `count` functions of consecutive terms, which add up to this one."""
+        """Split into `count` functions of consecutive terms, which add up to this one.
+
+        With fewer terms than that it raises `NotApplicable`, so that a table shows the reason.
+        """
         if as_count("blocks", count) > self.terms:
             raise NotApplicable(
                 f"needs a sum of several terms: blocks is {count}, but the function has only "
