@@ -1,64 +1,77 @@
-"""generate problem → certify → one job per problem and method → figures, tables and report.
+"""generate → certify → one run for each problem and method → figures, tables and report.
 
-The rules are in bilevel/workflow/rules. docs/architecture.md says what reruns, and why.
+The paper's experiments and the leagues are studies, planned in bilevel/workflow/suite.py.
+docs/architecture.md says what reruns, and why.
 """
 
 from bilevel.support.project import PACKAGE, ROOT
-from bilevel.workflow.session import Session
+from bilevel.workflow.session import Session, refusing_mistakes
+from bilevel.workflow.suite import Suite
 
 
 configfile: ROOT / "config" / "config.yaml"
 
 
-session = Session(config, workflow)
+with refusing_mistakes():
+    suite = Suite(config)
+session = Session(suite.plan, workflow, "snakemake forget_failures")
+
+
+pathvars:
+    results=str(suite.plan.results),
 
 
 include: PACKAGE / "workflow" / "rules" / "common.smk"
-include: PACKAGE / "workflow" / "rules" / "experiments.smk"
+include: PACKAGE / "workflow" / "rules" / "runs.smk"
 include: PACKAGE / "workflow" / "rules" / "league.smk"
-include: PACKAGE / "workflow" / "rules" / "exhibits.smk"
+include: PACKAGE / "workflow" / "rules" / "figures.smk"
 
 
 rule all:
     """Reproduce the paper."""
-    input: PAPER
+    input: suite.targets["paper"]
     localrule: True
     default_target: True
 
 
 rule league:
     """Compare the field."""
-    input: LEAGUE
+    input: suite.targets["league"]
     localrule: True
 
 
 rule league_large:
     """Compare the field at real size."""
-    input: LEAGUE_LARGE
+    input: suite.targets["league_large"]
     localrule: True
+
+
+rule bounds:
+    """Try the bounds of the online algorithms."""
+    input: session.inputs("bounds")
+    output: "<results>/runs/bounds.json"
+    params: horizons=session.param("bounds", "horizons")
+    log: "<results>/logs/bounds.log"
+    message: "Try the online algorithms at the horizons {params.horizons}"
+    threads: 1
+    resources: mem_mb=500, runtime=10, turns=1
+    priority: 1
+    run: session.run(rule, wildcards)
 
 
 # The tuned values are not declared as its output, or `all` and `--delete-all-output` would own them.
 rule tune:
     """Choose the parameters for text again."""
-    input: planned("tune", "tune")
-    log: RESULTS + "/logs/tune.log"
+    input: session.inputs("tune")
+    log: "<results>/logs/tune.log"
     localrule: True
-    run: session.work(rule, "tune", output, log[0])
+    run: session.run(rule, wildcards)
 
 
 # Nor are the published leagues.
 rule publish:
     """Run both leagues, and store their scores for `bilevel rank` and their standings as a page."""
-    input: planned("publish", "leagues")
-    log: RESULTS + "/logs/publish.log"
+    input: session.inputs("publish")
+    log: "<results>/logs/publish.log"
     localrule: True
-    run:
-        session.work(rule, "leagues", output, log[0])
-        session.work("text", "standings", output, log[0])
-
-
-rule forget_failures:
-    """Delete the failed runs, so that they are tried again."""
-    localrule: True
-    run: session.forget_failures()
+    run: session.run(rule, wildcards)

@@ -1,7 +1,8 @@
 """What a method is charged in seconds: nothing for compiling, and for a batch only its rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numba
 import numpy as np
@@ -19,7 +20,7 @@ def _moved(x: Vector, step: float, direction: Vector) -> Vector:
     return x - step * direction
 
 
-def _seconds(problem: Problem, moved: Callable[[Vector, float, Vector], Vector]) -> float:
+def _seconds(problem: Problem, moved: Any) -> float:
     """On the clock of one run, of a method that takes its steps by `moved`."""
 
     @bilevel.method()

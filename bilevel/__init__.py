@@ -1,5 +1,8 @@
 """Simple convex bilevel optimization: minimise one convex function over another's minimisers."""
 
+from bilevel.support import journal as _journal  # noqa: F401  (first, to see the other imports)
+
+# isort: split
 from bilevel import online, regtools
 from bilevel.catalog import load_problem
 from bilevel.engine import Reference, Solution, argmin, certify, minimize

@@ -26,25 +26,25 @@ variants:
   # With `ours` a variant is marked, and is compared with its method in the table `ablation`.
   tikhonov_path:
     method: bregman
-    label: Tikhonov's path (our variant)
+    label: Tikhonov's path
     parameters: {correction: false}
     ours: true
     optional: true
   bregman_fixed_step:
     method: bregman
-    label: Bregman, fixed step (our variant)
+    label: Bregman, fixed step
     parameters: {local_step: false}
     ours: true
     optional: true
   fbi_pg_local_step:
     method: fbi_pg
-    label: FBi-PG, local step (our variant)
+    label: FBi-PG, local step
     parameters: {local_step: true}
     ours: true
     optional: true
   fast_diagonal_local_step:
     method: fast_diagonal
-    label: Fast diagonal, local step (our variant)
+    label: Fast diagonal, local step
     parameters: {local_step: true}
     ours: true
     optional: true

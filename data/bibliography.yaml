@@ -1,5 +1,6 @@
 # The publications behind each method, from which the BibTeX file is written.
-# Every value but `methods` and `type` is copied verbatim into a BibTeX field, so it is ASCII LaTeX.
+# A method is cited by the entries that list it under `methods`. It only builds on its `background`.
+# Every other value but `type` is copied verbatim into a BibTeX field, so it is ASCII LaTeX.
 # A key never changes, since users cite it. Its year may be that of the preprint.
 
 amini2019iterative:
@@ -33,6 +34,14 @@ beck2014first:
   number: 1--2
   pages: 25--46
   year: 2014
+
+bilevel2026suite:
+  methods: [bregman]
+  type: misc
+  key: bilevel
+  title: '{bilevel}: a benchmark suite for simple convex bilevel optimization'
+  howpublished: Software
+  year: 2026
 
 bot2025accelerating:
   methods: [fast_diagonal]
@@ -190,7 +199,8 @@ merchav2024fast:
   year: 2024
 
 osher2005iterative:
-  methods: [bregman]
+  methods: []
+  background: [bregman]
   type: article
   author: Osher, Stanley and Burger, Martin and Goldfarb, Donald and Xu, Jinjun and Yin, Wotao
   title: An iterative regularization method for total variation-based image restoration

@@ -2,56 +2,38 @@
 
 The three inverse problems are cut to the singular values above 5% of the largest, have no noise,
 and start at a random point. So the solution x* is known exactly, and the outer function decides
-it. The control minimises the inner function alone. No method is tuned. Algorithms 1 to 4 are
-shown by their mean and by their last iterate, and the distance is relative to the length of x*.
+it. The control minimises the inner function alone. No method is tuned. The distance is relative to
+the length of x*.
 """
 
 from dataclasses import replace
 
-from matplotlib.figure import Figure
-
-from bilevel.plots_tables import convergence, finals, style
-from bilevel.plots_tables.outcomes import Outcome, by_problem, caveats, with_last_iterates
+from bilevel.plots_tables import finals, remarks
+from bilevel.plots_tables.charts import Chart
+from bilevel.plots_tables.outcomes import with_last_iterates
 from bilevel.plots_tables.table import Table
-from paper_figures.material import Material
+from paper_figures import curves
+from paper_figures.results import Results
 
 TITLE = "Both levels at once"
 MEASURES = "inner_gap", "outer_gap", "distance"
-DECADES = 12  # That a panel shows at the most. Below that a curve is rounding error.
 
 
-def draw(material: Material) -> Figure:
-    outcomes = _outcomes(material)
-    groups = by_problem(outcomes)
-    if not groups:
-        return style.empty("The config has no problem for this figure.")
-    figure, rows = style.panels(len(groups), len(MEASURES), height=2.0, sharex=True)
-    for (problem, group), row in zip(groups.items(), rows, strict=True):
-        row[0].set_title(style.text(problem))
-        for axes, measure in zip(row, MEASURES, strict=True):
-            convergence.plot(axes, group, "inner_calls", measure)
-            bottom, top = axes.get_ylim()
-            top = min(top, 3 * max((line.get_ydata().max() for line in axes.lines), default=top))
-            axes.set_ylim(max(bottom, top / 10**DECADES), top)
-    for axes in rows[-1]:
-        axes.set_xlabel(convergence.LABELS["inner_calls"])
-    style.explain(figure, outcomes)
-    return figure
+def chart(results: Results) -> Chart:
+    """Without the variants, which would make a panel too full."""
+    outcomes = results.outcomes("both_levels")
+    methods = [each for each in outcomes if each.name == each.case["method"]]
+    variants = dict.fromkeys(each.label for each in outcomes if each not in methods)
+    drawn = curves.chart(methods, "inner_calls", MEASURES)
+    left_out = [f"Only in the table: {remarks.listing(variants)}."] if variants else []
+    return replace(drawn, notes=[*left_out, *drawn.notes], height=1.8)
 
 
-def tabulate(material: Material) -> Table:
-    outcomes = _outcomes(material)
+def tabulate(results: Results) -> Table:
+    outcomes = with_last_iterates(results.outcomes("both_levels"))
+    rows, gaps = list(map(finals.row, outcomes)), dict.fromkeys(MEASURES, ".2e")
     columns = {"problem": "", "method": "", "status": "", "iterations": "d", "inner_calls": ".0f"}
-    columns |= dict.fromkeys(MEASURES, ".2e")
-    notes = ["The outer gap is |φ − φ*|. A row that ends in _last is a method's last iterate."]
-    return Table(columns, list(map(finals.row, outcomes)), [*notes, *caveats(outcomes)], keys=2)
-
-
-def _outcomes(material: Material) -> list[Outcome]:
-    return list(map(_with_outer_gap, with_last_iterates(material.outcomes("both_levels"))))
-
-
-def _with_outer_gap(outcome: Outcome) -> Outcome:
-    columns = outcome.run.columns
-    gaps = [abs(value - outcome.least_outer) for value in columns["outer"]]
-    return replace(outcome, run=replace(outcome.run, columns={**columns, "outer_gap": gaps}))
+    bounds = {f"{gap}_{end}": ".2e" for gap in MEASURES[:2] for end in ("lower", "upper")}
+    shown = {"method": "", "inner_calls": ".0f"} | gaps
+    table = finals.summary(outcomes, rows, shown, Table(columns | gaps | bounds, rows))
+    return replace(table, notes=["The outer gap is |φ − φ*|.", *table.notes])

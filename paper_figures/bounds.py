@@ -9,18 +9,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bilevel.plots_tables import style
-from paper_figures.material import Material
+from bilevel.plots_tables.looks import Look, look_at, varied
+from paper_figures.results import Results
 from paper_figures.theorems import CASES
 
 TITLE = "The bounds on regret and violation"
 SETUPS = {"euclidean": "Euclidean", "entropy": "entropy"}
 
 
-def draw(material: Material) -> Figure:
-    rows = pd.DataFrame(material.stored("bounds")["rows"])
+def draw(results: Results) -> Figure:
+    rows = pd.DataFrame(results.stored("bounds")["rows"])
     figure, panels = style.panels(2, len(CASES), height=1.9, sharex=True, sharey="row")
     for column, (variant, case) in zip(panels.T, CASES.items(), strict=True):
-        rank = list(material.methods).index(case.method)
+        rank = list(results.methods).index(case.method)
         for axes, quantity in zip(column, ("regret", "violation"), strict=True):
             axes.set_xscale("log")
             axes.set_yscale("symlog", linthresh=1e-4, linscale=0.8)
@@ -28,7 +29,7 @@ def draw(material: Material) -> Figure:
             axes.tick_params(axis="x", which="minor", labelbottom=False)
             axes.axhline(0, color="0.6", linewidth=0.6)
             for setup, runs in rows[rows["variant"] == variant].groupby("setup"):
-                look = style.method_look(rank, variant=setup == "entropy")
+                look = _look(rank, setup).line()
                 axes.plot(runs["horizon"], runs[quantity], **look)
                 bound = runs[f"{quantity}_bound"]
                 axes.plot(runs["horizon"], bound, color="0.3", linestyle=look["linestyle"])
@@ -38,8 +39,13 @@ def draw(material: Material) -> Figure:
     panels[1, 0].set_ylabel("Largest violation")
     looks = {}
     for setup, name in SETUPS.items():
-        look = style.method_look(0, variant=setup == "entropy")
+        look = _look(0, setup)._replace(colour="0.3").line()
         looks[f"Bound, {name}"] = {"color": "0.3", "linestyle": look["linestyle"]}
         looks[f"Measured, {name}"] = look
     style.legend(figure, looks)
     return figure
+
+
+def _look(rank: int, setup: str) -> Look:
+    look = look_at(rank, solid=True)
+    return varied(look) if setup == "entropy" else look

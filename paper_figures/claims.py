@@ -8,40 +8,47 @@ slowly than t^(-1/4). A claim that holds here is supported on these instances, a
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bilevel.plots_tables.outcomes import Outcome, by_problem
+from bilevel.plots_tables.slopes import slope
 from bilevel.plots_tables.table import Table
 from paper_figures import slopes, table8
-from paper_figures.material import Material
+from paper_figures.results import Results
 from paper_figures.theorems import CASES
 
 TITLE = "The paper's claims"
 Claim = tuple[str, str, bool | None]  # What is claimed, what was measured, whether it holds.
-VERDICTS = {True: "holds", False: "fails", None: "undecided"}
+VERDICTS = {False: "fails", None: "undecided", True: "holds"}
+HEADINGS = {False: "Claims that fail", None: "Claims left open", True: "Claims that hold"}
+CONTROLS = "Controls, which are broken on purpose and should fail"
 THEOREMS = {"1": "Theorem 7", "2": "Theorem 8"}
 STALLED = -0.25
 SAID_TO_STALL = ("baart-ball", "phillips-ball")
 
 
-def tabulate(material: Material) -> Table:
-    claims = [*rates(material), *bounds(material), *stalls(material), *drift(material)]
-    rows = [
-        {"claim": claim, "measured": measured, "verdict": VERDICTS[holds], "failed": holds is False}
-        for claim, measured, holds in claims
-    ]
-    return Table({"claim": "", "measured": "", "verdict": ""}, rows)
+def tabulate(results: Results) -> Table:
+    """What a reader should know first stands first, and only what is unexpected is in bold."""
+    claims = [*rates(results, False), *bounds(results), *stalls(results), *drift(results)]
+    claims.sort(key=lambda claim: list(VERDICTS).index(claim[2]))
+    rows = [_row(*claim, HEADINGS[claim[2]], claim[2] is False) for claim in claims]
+    rows += [_row(*claim, CONTROLS, claim[2] is True) for claim in rates(results, True)]
+    return Table({"claim": "", "measured": "", "verdict": ""}, rows, group="heading")
 
 
-def rates(material: Material) -> Iterator[Claim]:
-    def order(gaps: slopes.Gaps) -> tuple[bool, int, str]:
-        return gaps.broken, -gaps.root, gaps.level
+def _row(claim: str, measured: str, holds: bool | None, heading: str, bold: bool) -> dict[str, Any]:
+    cells = {"claim": claim, "measured": measured, "verdict": VERDICTS[holds]}
+    return cells | {"heading": heading, "failed": bold}
 
-    for gaps in sorted(slopes.measured(material), key=order):
-        run, number = gaps.example, gaps.example.record["method"][-1]
-        source = f"Control, with {run.record['fault']}" if gaps.broken else THEOREMS[number]
+
+def rates(results: Results, broken: bool) -> Iterator[Claim]:
+    measured = [gaps for gaps in slopes.measured(results) if gaps.broken == broken]
+    for gaps in sorted(measured, key=lambda gaps: (gaps.rate, gaps.level)):
+        run, number = gaps.example, gaps.example.case["method"][-1]
+        source = f"Control, with {run.case['fault']}" if gaps.broken else THEOREMS[number]
         claim = f"Algorithm {number}'s {gaps.level} gap is O(T^(-1/{gaps.root})) on {run.problem}"
         yield f"{source}: {claim}", _growth(gaps), gaps.bounded
 
@@ -59,8 +66,8 @@ def _growth(gaps: slopes.Gaps) -> str:
     )
 
 
-def bounds(material: Material) -> Iterator[Claim]:
-    rows = pd.DataFrame(material.stored("bounds")["rows"])
+def bounds(results: Results) -> Iterator[Claim]:
+    rows = pd.DataFrame(results.stored("bounds")["rows"])
     for variant, case in CASES.items():
         runs = rows[rows["variant"] == variant]
         for quantity in "regret", "violation":
@@ -72,24 +79,24 @@ def bounds(material: Material) -> Iterator[Claim]:
             yield claim, measured, None if math.isnan(ratio) else bool(ratio <= 1)
 
 
-def stalls(material: Material) -> Iterator[Claim]:
-    for problem, pair in by_problem(material.outcomes("slater")).items():
+def stalls(results: Results) -> Iterator[Claim]:
+    for problem, pair in by_problem(results.outcomes("slater")).items():
         if broken := [each.status for each in pair if not each.usable]:
             yield f"Figure 3, {problem}: the stall and its cure", broken[0], None
         elif problem in SAID_TO_STALL:
-            large, small = sorted(pair, key=lambda each: each.record["power"], reverse=True)
+            large, small = sorted(pair, key=lambda each: each.case["power"], reverse=True)
             where = f"Figure 3, {problem}: with r = T^"
-            slope, measured = _late_slope(large)
-            yield f"{where}(-1/3) Algorithm 1 stalls", measured, slope > STALLED
+            fitted, measured = _late_slope(large)
+            yield f"{where}(-1/3) Algorithm 1 stalls", measured, _above(fitted, STALLED)
             ratio = large.final["inner_gap"] / small.final["inner_gap"]
             measured = f"the gap with r = T^(-1/3) is {ratio:.2f} times as large"
-            yield f"{where}(-1/2) its final inner gap is smaller", measured, bool(ratio > 1)
-            slope, measured = _late_slope(small)
-            yield f"{where}(-1/2) it no longer stalls", measured, slope <= STALLED
+            yield f"{where}(-1/2) its final inner gap is smaller", measured, _above(ratio, 1)
+            fitted, measured = _late_slope(small)
+            yield f"{where}(-1/2) it no longer stalls", measured, _above(STALLED, fitted)
 
 
-def drift(material: Material) -> Iterator[Claim]:
-    rows = table8.rows(material)
+def drift(results: Results) -> Iterator[Claim]:
+    rows = table8.rows(results)
     for outcome, row in rows:
         claim = f"Table 8, {row['problem']}: the printed U_g bounds the drift of the levels"
         if not outcome.usable:
@@ -109,13 +116,16 @@ def drift(material: Material) -> Iterator[Claim]:
         yield claim, f"the sum is {ratio:.5g} times the printed value", ratio <= 1 + 1e-12
 
 
+def _above(first: float, second: float) -> bool | None:
+    """It is left open if a gap is too small for the reference to tell."""
+    return None if math.isnan(first - second) else bool(first > second)
+
+
 def _late_slope(outcome: Outcome) -> tuple[float, str]:
     late = outcome.trace[outcome.trace["iteration"] >= outcome.final["iteration"] / 2]
-    slope = slopes.slope(late["iteration"].to_numpy(), late["inner_gap"].to_numpy())
-    return (
-        slope,
-        f"final gap {outcome.final['inner_gap']:.3g}, slope {slope:.2f} in the second half",
-    )
+    fitted = slope(late["iteration"].to_numpy(), late["inner_gap"].to_numpy())
+    gap = outcome.final["inner_gap"]
+    return fitted, f"final gap {gap:.3g}, slope {fitted:.2f} in the second half"
 
 
 def _drift(outcome: Outcome) -> tuple[float, float]:

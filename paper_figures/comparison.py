@@ -1,18 +1,14 @@
-"""Every method on one problem, at its default parameters: the output of `bilevel compare`."""
-
-from typing import TYPE_CHECKING
+"""Several methods on one problem: the output of `bilevel compare`."""
 
 from bilevel.plots_tables import comparison
+from bilevel.plots_tables.charts import Chart
 from bilevel.plots_tables.table import Table
-from paper_figures.material import Material
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from paper_figures.results import Results
 
 
-def draw(material: Material) -> "Figure":
-    return comparison.draw(material.outcomes("comparison"))
+def chart(results: Results) -> Chart:
+    return comparison.chart(results.outcomes("comparison"))
 
 
-def tabulate(material: Material) -> Table:
-    return comparison.tabulate(material.outcomes("comparison"))
+def tabulate(results: Results) -> Table:
+    return comparison.tabulate(results.outcomes("comparison"))

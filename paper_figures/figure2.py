@@ -6,26 +6,25 @@ IR-IG updates x after each block of the data, so with 50 blocks it makes 50 upda
 others make one or fewer. It is drawn with one block too. Splitting the data is off the clock.
 """
 
-from matplotlib.figure import Figure
+from dataclasses import replace
 
-from bilevel.plots_tables import convergence, style
+from bilevel.plots_tables import convergence
+from bilevel.plots_tables.charts import Axis, Chart
 from bilevel.plots_tables.outcomes import by_problem
-from paper_figures.material import Material
+from paper_figures import curves
+from paper_figures.results import Results
 
 TITLE = "Figure 2: text classification"
-ACROSS = {"inner_calls": "Passes over the data", "seconds": "Seconds"}
+ACROSS = {"inner_calls": Axis("Passes over the data"), "seconds": Axis("Seconds")}
+MEASURES = "inner_gap", "outer", "test_accuracy"
 
 
-def draw(material: Material) -> Figure:
-    outcomes = material.outcomes("text")
-    groups = by_problem(outcomes)
-    figure, rows = style.panels(2 * len(groups), 3, height=1.65)
-    plan = [(problem, x) for problem in groups for x in ACROSS]
-    for (problem, x), row in zip(plan, rows, strict=True):
-        for axes, y in zip(row, ("inner_gap", "outer", "test_accuracy"), strict=True):
-            convergence.plot(axes, groups[problem], x, y)
-            axes.set_xlabel(ACROSS[x])
-        if x == "inner_calls":
-            row[0].set_title(style.text(problem))
-    style.explain(figure, outcomes)
-    return figure
+def chart(results: Results) -> Chart:
+    outcomes, rows = results.outcomes("text"), []
+    looks = curves.looks(outcomes)
+    for problem, group in by_problem(outcomes).items():
+        for x, axis in ACROSS.items():
+            row = [replace(convergence.panel(group, x, y, looks), x=axis) for y in MEASURES]
+            rows.append([replace(row[0], title=problem * (x == "inner_calls")), *row[1:]])
+    order = [each.label for each in sorted(outcomes, key=lambda each: each.rank)]
+    return Chart(rows, curves.notes(outcomes), order=order)

@@ -1,44 +1,39 @@
 """Figure 3. Algorithm 1 with the Slater constant r of Theorem 7, and with a smaller one.
 
 The method aims at the companion's level plus r, so its inner gap settles near r.
+The grey lines are the two values of r.
 """
 
 from dataclasses import replace
 
-from matplotlib.figure import Figure
+import numpy as np
 
-from bilevel.plots_tables import convergence, style
-from bilevel.plots_tables.outcomes import Outcome, by_problem
-from paper_figures.material import Material
+from bilevel.plots_tables.charts import Chart, Curve
+from bilevel.plots_tables.looks import DASHES, GUIDE
+from bilevel.plots_tables.outcomes import Outcome
+from paper_figures import curves
+from paper_figures.results import Results
 
 TITLE = "Figure 3: the Slater constant"
+LEVELS = {2: ("r = 1/√T", GUIDE), 3: ("r = 1/∛T", GUIDE._replace(dashes=DASHES[0]))}
 
 
-def draw(material: Material) -> Figure:
-    outcomes = [_labelled(each) for each in material.outcomes("slater")]
-    figure = convergence.grid(outcomes, "iteration")
-    for group, axes in zip(by_problem(outcomes).values(), figure.axes[::2], strict=True):
-        for each in group:
-            power = each.record["power"]
-            slater = each.run.metadata["budget"]["iterations"] ** (-1 / int(power[-1]))
-            axes.axhline(
-                slater, color="0.5", linewidth=0.6, linestyle=style.look(each)["linestyle"]
-            )
-            axes.annotate(
-                f"$r = T^{{-{power}}}$",
-                (0.01, slater),
-                xycoords=("axes fraction", "data"),
-                va="bottom" if power == "1/3" else "top",
-                xytext=(0, 1 if power == "1/3" else -1),
-                textcoords="offset points",
-                fontsize=7,
-            )
-        axes.margins(y=0.15)
-    return figure
+def chart(results: Results) -> Chart:
+    outcomes = [_labelled(each) for each in results.outcomes("slater")]
+    drawn = curves.chart(outcomes, "iteration", ["inner_gap", "outer"])
+    if not outcomes:
+        return drawn
+    T = outcomes[0].run.metadata["budget"]["iterations"]
+    levels = [
+        Curve(label, look, np.array([1.0, T]), np.full(2, T ** (-1 / root)))
+        for root, (label, look) in reversed(LEVELS.items())
+    ]
+    rows = [[replace(gap, curves=[*gap.curves, *levels]), outer] for gap, outer in drawn.rows]
+    return replace(drawn, rows=rows)
 
 
 def _labelled(outcome: Outcome) -> Outcome:
-    theorem = outcome.record["power"] == "1/3"
-    record = {**outcome.record, "name": "algorithm1" if theorem else outcome.name}
-    label = f"{outcome.label}, " + ("r of Theorem 7" if theorem else "smaller r")
-    return replace(outcome, record=record, label=label)
+    theorem = outcome.case["power"] == "1/3"
+    case = {**outcome.case, "name": "algorithm1" if theorem else outcome.name}
+    label = "Algorithm 1, " + ("r of Theorem 7" if theorem else "smaller r")
+    return replace(outcome, case=case, label=label)

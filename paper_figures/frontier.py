@@ -1,72 +1,111 @@
-"""How far each method's path lies above the certified frontier.
+"""How far above the certified frontier each method ends.
 
 The frontier is the least outer value that any feasible point has at a given inner gap, and the
-excess is a point's outer value less that. A curve is an upper bound on the excess. In the grey
-region it is under the width of the frontier's bracket, and is not drawn. Paths run from
-right to left, and a marker is a run's end. A good method goes far to the left, and stays low.
+excess is a point's outer value less that. A bar is the bracket in which the excess of the final
+point is proved to lie. An arrow says that it is at most so large, and may be 0. Further left is
+better, but only beside the inner gap: a method that has hardly moved may be near the frontier too.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.ndimage import maximum_filter1d
 
-from bilevel.plots_tables import convergence, style
-from bilevel.plots_tables.outcomes import Outcome, by_problem
-from paper_figures.material import Material
+from bilevel.plots_tables import style
+from bilevel.plots_tables.outcomes import Outcome, by_name, by_problem
+from paper_figures import curves
+from paper_figures.results import Results
 
 TITLE = "The excess over the frontier"
-COLUMNS = 3
-REGION = "0.88"
+COLUMNS, ROW = 3, 0.135  # Panels side by side, and the inches of a method.
+KEY = {
+    "Proved bracket": {"color": "0.2", "marker": "o", "linewidth": 2},
+    "At most": {"color": "0.2", "marker": "$←$", "markersize": 8, "linestyle": ""},
+}
 
 
-def draw(material: Material) -> Figure:
-    # One legend entry serves a method on all panels, tuned or not.
-    text = material.outcomes("text")
-    text = [replace(each, label=each.label.replace(" (tuned)", "")) for each in text]
-    outcomes = [*material.outcomes("inverse"), *text]
-    groups = by_problem(outcomes)
-    figure, rows = style.panels(math.ceil(len(groups) / COLUMNS), COLUMNS, height=2.15)
-    tuned = dict.fromkeys(each.problem for each in text if each.record["qualifier"])
-    notes = [f"Tuned values are used on {', '.join(tuned)}."] if tuned else []
-    for axes, (problem, group) in zip(rows.flat, groups.items(), strict=False):
-        axes.set_title(style.text(problem))
-        axes.set_xlabel(convergence.LABELS["inner_gap"])
-        usable = [each for each in group if each.usable]
-        if usable and not panel(axes, usable):
-            notes.append(f"{problem}: no frontier is certified, so no excess is known.")
-    for axes in rows[:, 0]:
-        axes.set_ylabel("Excess, at most")
-    for axes in rows.flat[len(groups) :]:
-        axes.set_axis_off()
-    shown = [each for each in outcomes if each.usable or each.failed]
-    style.explain(figure, shown, {"Not resolved": {"color": REGION, "linewidth": 6}}, notes)
+def draw(results: Results) -> Figure:
+    bands = [
+        list(groups.items())[first : first + COLUMNS]
+        for groups in map(by_problem, _experiments(results))
+        for first in range(0, len(groups), COLUMNS)
+    ]
+    if not bands:
+        return style.empty("There is nothing to draw.")
+    lineups = [_lineup(band) for band in bands]
+    heights = [ROW * len(lineup) + 0.45 for lineup in lineups]
+    ratios = [len(lineup) + 0.5 for lineup in lineups]
+    figure, rows = style.panels(
+        len(bands), COLUMNS, sum(heights) / len(bands), height_ratios=ratios
+    )
+    for band, lineup, row in zip(bands, lineups, rows, strict=True):
+        for axes, (problem, group) in zip(row, band, strict=False):
+            axes.set_title(style.text(problem))
+            _panel(axes, group, list(lineup))
+        row[0].set_yticklabels(map(style.text, lineup.values()))
+        for axes in row[len(band) :]:
+            axes.set_axis_off()
+    for axes in rows[-1]:
+        axes.set_xlabel("Excess of the final point")
+    style.legend(figure, KEY)
     return figure
 
 
-def panel(axes: Axes, group: Sequence[Outcome]) -> bool:
-    """Returns whether there is anything to draw."""
-    reference = group[0].reference
+def notes(results: Results) -> list[str]:
+    outcomes = [*results.outcomes("inverse"), *results.outcomes("text")]
+    tuned = by_problem(each for each in outcomes if each.case["qualifier"] == "tuned")
+    unknown = by_problem(e for e in outcomes if e.usable and e.excess_upper == math.inf)
+    return [
+        *[f"Tuned values are used on {', '.join(tuned)}."] * bool(tuned),
+        *[f"No frontier is certified on {', '.join(unknown)}."] * bool(unknown),
+        *curves.notes([each for group in _experiments(results, False) for each in group]),
+    ]
+
+
+def _experiments(results: Results, usable: bool = True) -> list[list[Outcome]]:
+    """One row serves a method on all panels, tuned or not."""
+    return [
+        [
+            replace(each, label=each.label.replace(" (tuned)", ""))
+            for each in results.outcomes(experiment)
+            if each.usable or not usable
+        ]
+        for experiment in ("inverse", "text")
+    ]
+
+
+def _lineup(band: Sequence[tuple[str, Sequence[Outcome]]]) -> dict[str, str]:
+    """The label of each method in these panels, by name."""
+    outcomes = sorted((each for _, group in band for each in group), key=lambda each: each.rank)
+    return {name: same[0].label for name, same in by_name(outcomes).items()}
+
+
+def _panel(axes: Axes, group: Sequence[Outcome], names: list[str]) -> None:
+    looks = curves.looks(group)
     for each in group:
-        gaps, inner, outer = each.trace[["inner_gap", "inner", "outer"]].to_numpy().T
-        excess = outer - reference.curve.lower(inner)
-        if (shown := (gaps > 0) & (excess > 0) & np.isfinite(excess)).any():
-            path, look = (gaps[shown], excess[shown]), style.look(each)
-            axes.loglog(*path, **look | {"linewidth": 0.9, "marker": "", "zorder": 2})
-            axes.plot(path[0][-1:], path[1][-1:], **look | {"markersize": 4.5, "zorder": 4})
-    if not axes.lines:
-        return False
-    gaps = np.geomspace(*axes.get_xlim(), 200)
-    # The bracket narrows at each point that was solved for. Under its envelope a curve shows only
-    # that, so the grey region covers it.
-    widths = maximum_filter1d(np.diff([reference.frontier(gap) for gap in gaps]).ravel(), 30)
-    # The view is set by the ends of the paths, since their first points span many decades.
-    top, ends = axes.get_ylim()[1], [np.asarray(line.get_ydata())[-1] for line in axes.lines]
-    bottom = min(ends) / 5
-    axes.set(xlim=(gaps[0], gaps[-1]), ylim=(bottom, top))
-    axes.fill_between(gaps, bottom, widths.clip(bottom, top), color=REGION, linewidth=0, zorder=2.2)
-    return True
+        place, look, lower, upper = (
+            names.index(each.name),
+            looks[each.name],
+            each.excess,
+            each.excess_upper,
+        )
+        if not 0 < upper < math.inf:
+            continue
+        if lower > 0:
+            axes.plot([lower, upper], [place] * 2, color=look.colour, linewidth=2)
+            axes.plot(upper, place, **look.line() | {"markersize": 4.5})
+        else:
+            axes.plot(upper, place, "|", color=look.colour, markersize=5, markeredgewidth=1)
+            arrow = {"arrowstyle": "<-", "color": look.colour, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate(
+                "", (upper, place), (-13, 0), textcoords="offset points", arrowprops=arrow
+            )
+    if axes.lines:
+        axes.set_xscale("log")
+        axes.margins(x=0.17)
+        style.few_labels(axes)
+    axes.set_yticks(range(len(names)), [""] * len(names))
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)

@@ -4,7 +4,7 @@ The table is made from the methods' own declarations.
 """
 
 from bilevel.plots_tables.table import Table
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The methods"
 NOTES = [
@@ -16,9 +16,9 @@ NOTES = [
 ]
 
 
-def tabulate(material: Material) -> Table:
+def tabulate(results: Results) -> Table:
     rows = []
-    for name, about in material.methods.items():
+    for name, about in results.methods.items():
         needs = "; ".join(about["needs"]) or "none"
         assumptions = f"failed: {about['fault']}" if about["fault"] else needs
         cells = {"method": name, "assumptions": assumptions, "theory": "; ".join(about["theory"])}

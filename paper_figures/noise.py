@@ -9,48 +9,45 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.plots_tables import finals
-from bilevel.plots_tables.outcomes import Outcome, caveats
+from bilevel.plots_tables import finals, remarks
+from bilevel.plots_tables.cells import AtMost
+from bilevel.plots_tables.outcomes import Outcome
 from bilevel.plots_tables.table import Table
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "Other levels of noise"
 QUANTITIES = "inner_gap", "outer", "excess", "excess_upper"
 STATISTICS: dict[str, Any] = {"median": np.median, "min": np.min, "max": np.max}
 
 
-def tabulate(material: Material) -> Table:
-    outcomes = material.outcomes("noise")
+def tabulate(results: Results) -> Table:
+    outcomes = results.outcomes("noise")
     groups: dict[tuple[str, float], dict[str, list[Outcome]]] = {}
     for each in outcomes:
-        methods = groups.setdefault((each.problem, each.record["entry"]["noise"]), {})
+        methods = groups.setdefault((each.problem, each.case["entry"]["noise"]), {})
         methods.setdefault(each.name, []).append(each)
     columns = {"problem": "", "noise": "g", "method": "", "status": "", "seeds": "d"}
     columns |= {f"{name}_{s}": "g" for name in QUANTITIES for s in STATISTICS}
     problems = list(dict.fromkeys(problem for problem, _ in groups))
     keys = sorted(groups, key=lambda key: (problems.index(key[0]), -key[1]))
     rows = [_row(seeds) for key in keys for seeds in groups[key].values()]
-    return _printed(Table(columns, rows), caveats(outcomes))
+    return _printed(Table(columns, rows), remarks.absences(outcomes) + remarks.caveats(outcomes))
 
 
 def _printed(full: Table, notes: list[str]) -> Table:
     """A row for each problem and method, and two columns for each level of noise."""
     levels = list(dict.fromkeys(row["noise"] for row in full.rows))
-    gaps, excesses = ([f"{name} {level:g}" for level in levels] for name in ("gap", "excess"))
+    names = "gap", "excess"
+    headers = {f"{n} {level:g}": f"{n.title()}, noise {level:g}" for n in names for level in levels}
     rows: dict[tuple[str, str], dict[str, Any]] = {}
-    absent = []
     for each in full.rows:
-        problem, method, place = each["problem"], each["method"], levels.index(each["noise"])
-        row = rows.setdefault((problem, method), {"problem": problem, "method": method})
-        row[gaps[place]] = each.get("inner_gap_median")
-        row[excesses[place]] = each.get("excess_upper_median")
-        row["failed"] = row.get("failed") or each["failed"]
-        if "inner_gap_median" not in each:
-            absent.append(f"{method} on {problem}: {each['status']}.")
-    columns = {"problem": "", "method": ""} | dict.fromkeys([*gaps, *excesses], ".1e")
-    legend = "The number in a header is the noise. Each excess is an upper bound."
-    notes = [legend, *dict.fromkeys(absent), *notes]
-    return Table(columns, list(rows.values()), notes, keys=2, upper_bounds=excesses, full=full)
+        if "excess_upper_median" in each:
+            problem, level = each["problem"], f"{each['noise']:g}"
+            row = rows.setdefault((problem, each["method"]), {"problem": problem})
+            row["method"], row[f"gap {level}"] = each["label"], each["told"]
+            row[f"excess {level}"] = AtMost(each["excess_upper_median"])
+    columns = {"method": ""} | dict.fromkeys(headers, ".1e")
+    return Table(columns, list(rows.values()), notes, headers, full=full, group="problem")
 
 
 def _row(seeds: list[Outcome]) -> dict[str, Any]:
@@ -58,8 +55,9 @@ def _row(seeds: list[Outcome]) -> dict[str, Any]:
     worst = next((each for each in seeds if not each.usable), seeds[0])
     row = {
         "problem": worst.problem,
-        "noise": worst.record["entry"]["noise"],
+        "noise": worst.case["entry"]["noise"],
         "method": worst.name,
+        "label": worst.label or worst.name,
         "status": worst.status,
         "seeds": len(seeds),
         "failed": worst.failed,
@@ -71,4 +69,6 @@ def _row(seeds: list[Outcome]) -> dict[str, Any]:
             row |= {
                 f"{name}_{key}": float(statistic(values)) for key, statistic in STATISTICS.items()
             }
+        bound = AtMost(np.median([end["inner_gap_upper"] for end in ends]))
+        row["told"] = bound if np.isnan(row["inner_gap_median"]) else row["inner_gap_median"]
     return row

@@ -1,44 +1,59 @@
-"""Each gap times the theorem's power of the horizon T, with one run for each point.
+"""The final gaps against the horizon T, with one run for each point.
 
-The theorems say that these products stay bounded, so a curve should level off or fall. They bound
-the outer gap from above only, and a negative one is not drawn. The dotted methods are broken on
-purpose, to show what a failure looks like. The problems are small, and ours.
+A grey line has the slope that the theorem claims: −1/3 for Algorithm 1 and −1/2 for Algorithm 2. A
+curve that falls at least as fast supports it. Each panel gives the slopes that fit the horizons on
+which the claims are judged. The dotted methods are broken on purpose, to show what a failure looks
+like. The problems are small, and ours.
 """
 
-from matplotlib.figure import Figure
+import math
+from dataclasses import replace
 
-from bilevel.plots_tables import style
-from paper_figures import slopes
-from paper_figures.material import Material
+import numpy as np
+
+from bilevel.plots_tables import remarks
+from bilevel.plots_tables.charts import Axis, Chart, Curve, Panel
+from bilevel.plots_tables.convergence import AXES
+from bilevel.plots_tables.slopes import guide, signed, slope
+from paper_figures import curves, slopes
+from paper_figures.results import Results
 
 TITLE = "The rates of Theorems 7 and 8"
-LABELS = {
-    "inner": r"$(\eta(x) - \eta^*) \, T^p$",
-    "outer": r"$(\varphi(x) - \varphi^*) \, T^p$",
-}
+HORIZON = Axis("Horizon", "T")
 
 
-def draw(material: Material) -> Figure:
-    measured, looks = slopes.measured(material), {}
-    problems = list(dict.fromkeys(gaps.example.problem for gaps in measured))
-    figure, rows = style.panels(len(problems), 2, height=1.6, sharex=True)
+def chart(results: Results) -> Chart:
+    measured = slopes.measured(results)
+    drawn: dict[str, dict[str, list[Curve]]] = {}
     for gaps in measured:
-        axes = rows[problems.index(gaps.example.problem)][slopes.LEVELS.index(gaps.level)]
-        remark = "broken" if gaps.broken else f"$p = 1/{gaps.root}$"
-        look = looks[f"{gaps.example.label}, {remark}"] = style.look(gaps.example)
-        if (positive := gaps.products > 0).any():
-            axes.loglog(gaps.horizons[positive], gaps.products[positive], **look)
-    for problem, row in zip(problems, rows, strict=True):
-        row[0].set_title(style.text(problem))
-        for axes, level in zip(row, slopes.LEVELS, strict=True):
-            axes.set_ylabel(LABELS[level])
-            if axes.lines:
-                style.at_least_a_decade(axes)
-            else:
-                axes.set_yticks([])
-                axes.text(0.5, 0.5, "No gap is positive", ha="center", transform=axes.transAxes)
-    for axes in rows[-1]:
-        axes.set_xlabel("Horizon $T$")
-    style.legend(figure, looks)
-    style.note(figure, style.absences(material.outcomes("rates")))
-    return figure
+        levels = drawn.setdefault(gaps.example.problem, {level: [] for level in slopes.LEVELS})
+        levels[gaps.level] += _curves(gaps)
+    rows = [
+        [
+            Panel(HORIZON, AXES[f"{level}_gap"], own, problem * (level == "inner"))
+            for level, own in levels.items()
+        ]
+        for problem, levels in drawn.items()
+    ]
+    below = dict.fromkeys(gaps.example.problem for gaps in measured if (gaps.gaps < 0).any())
+    signs = (
+        f"On {remarks.listing(below)} some outer gaps are negative, and their size is drawn. The "
+        "theorems bound that gap from above only."
+    )
+    notes = [signs] * bool(below) + remarks.absences(results.outcomes("rates"))
+    order = sorted(
+        {curve.label for levels in drawn.values() for each in levels.values() for curve in each}
+    )
+    return Chart(rows, notes, height=1.9, order=order)
+
+
+def _curves(gaps: slopes.Gaps) -> list[Curve]:
+    sizes = np.where(gaps.gaps != 0, np.abs(gaps.gaps), np.nan)
+    label = gaps.example.label + ", broken" * gaps.broken
+    [look] = curves.looks([gaps.example]).values()
+    curve = Curve(label, look, gaps.horizons, sizes, dense=False)
+    late = gaps.horizons >= gaps.judged_from
+    if math.isnan(fitted := slope(gaps.horizons[late], sizes[late])):
+        return [curve]
+    claimed = [] if gaps.broken else [guide(gaps.horizons[late], sizes[late], gaps.rate)]
+    return [replace(curve, tag=signed(fitted)), *claimed]

@@ -1,7 +1,7 @@
 """The report of `snakemake all`."""
 
 from paper_figures import page
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 INTRODUCTION = """
 The experiments of Shen, Ho-Nguyen and Kılınç-Karzan, "An online convex optimization-based
@@ -13,7 +13,7 @@ LIMITATIONS = [
     "Only the paper's abstract and appendices were available. Its plotted values and the cells "
     "of its tables were not, so nothing here has been compared with them.",
     "Whether the paper plots the mean or the last iterate of its algorithms is not known. The mean "
-    "is assumed, and the last iterate is shown beside it.",
+    "is assumed, and the last iterate has a figure of its own.",
     "The outer function, the noise, the orthant, most horizons and the whole set-up of the text "
     "experiment are assumed. They are not the paper's.",
     "Algorithms 3 and 4 are rebuilt from their stated conditions and parameters, without their "
@@ -32,14 +32,14 @@ LIMITATIONS = [
 ]
 
 
-def render(material: Material) -> str:
+def render(results: Results) -> str:
     experiments = ("inverse", "slater", "noise", "both_levels", "text", "rates")
-    outcomes = [each for experiment in experiments for each in material.outcomes(experiment)]
+    outcomes = [each for experiment in experiments for each in results.outcomes(experiment)]
     failures = (f"{each.name} on {each.problem}: {each.status}" for each in outcomes if each.failed)
     return page.render(
-        material,
+        results,
         title="Convex bilevel optimization: the paper, reproduced",
-        introduction=INTRODUCTION,
+        introduction=[INTRODUCTION],
         limitations=LIMITATIONS,
         failures=list(dict.fromkeys(failures)),
         runs=[each.run.metadata for each in outcomes],

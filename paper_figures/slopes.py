@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bilevel.online.methods import RATES
 from bilevel.plots_tables.outcomes import Outcome
+from bilevel.plots_tables.slopes import slope
 from bilevel.support.arrays import Vector
-from paper_figures.material import Material
+from paper_figures.results import Results
 
-CLAIMED = {"algorithm1": 3, "algorithm2": 2}  # Theorems 7 and 8 give the rate T^(-1/this).
 LEVELS = "inner", "outer"
 # A bounded product may still near its bound from below. So it may grow with this share of p as its
 # power of T. A method with half the claimed rate has the share 1/2, and one that stalls has 1.
@@ -31,16 +32,20 @@ class Gaps:
     judged_from: int  # The least horizon that counts.
 
     @property
+    def rate(self) -> float:
+        return RATES[self.example.case["method"]]
+
+    @property
     def root(self) -> int:
-        return CLAIMED[self.example.record["method"]]
+        return round(1 / self.rate)
 
     @property
     def broken(self) -> bool:
-        return "broken" in self.example.record
+        return "broken" in self.example.case
 
     @property
     def products(self) -> Vector:
-        return np.asarray(self.gaps * self.horizons ** (1 / self.root))
+        return np.asarray(self.gaps * self.horizons**self.rate)
 
     @property
     def judged(self) -> tuple[Vector, Vector]:
@@ -62,23 +67,23 @@ class Gaps:
 
     @property
     def allowed_growth(self) -> float:
-        return ALLOWED_GROWTH / self.root
+        return ALLOWED_GROWTH * self.rate
 
     @property
     def bounded(self) -> bool | None:
         return None if math.isnan(self.growth) else self.growth <= self.allowed_growth
 
 
-def measured(material: Material) -> list[Gaps]:
+def measured(results: Results) -> list[Gaps]:
     """For each problem, method and level. A broken method has only the level that is broken."""
     series: dict[tuple[str, str], list[Outcome]] = {}
-    for each in material.outcomes("rates"):
+    for each in results.outcomes("rates"):
         series.setdefault((each.problem, each.name), []).append(each)
     return [
-        gaps_of(runs, level, material.orders["fit_from"])
+        gaps_of(runs, level, results.params["fit_from"])
         for runs in series.values()
         for level in LEVELS
-        if runs[0].record.get("broken", level) == level
+        if runs[0].case.get("broken", level) == level
     ]
 
 
@@ -94,10 +99,3 @@ def gaps_of(runs: list[Outcome], level: str, judged_from: int) -> Gaps:
 
     horizons = np.array([run.run.metadata["budget"]["iterations"] for run in runs], dtype=float)
     return Gaps(runs[0], level, horizons, np.array(list(map(gap, runs))), judged_from)
-
-
-def slope(x: Vector, y: Vector) -> float:
-    """Of the least-squares line on logarithmic axes."""
-    if len(x) < 2 or not (y > 0).all():
-        return math.nan
-    return float(np.polyfit(np.log(x), np.log(y), 1)[0])

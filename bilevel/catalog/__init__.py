@@ -7,9 +7,10 @@ from bilevel.model.problem import Problem
 
 
 def load_problem(source: str | Path, **overrides: Any) -> Problem:
-    """A problem from a catalog name, a YAML file in the catalog's schema, or a data file.
+    """A problem from a catalog name, a file in `problems`, a YAML file or a data file.
 
-    Keywords replace keys of the entry: `load_problem("baart-ball", n=10_000, noise=0.1)`.
+    Keywords replace keys of the entry: `load_problem("baart-ball", n=10_000, noise=0.1)`. For
+    `problems/NAME.py` they go to its function: `load_problem("NAME", seed=1, n=50)`.
     """
     # Imported here to keep YAML and its schema out of `import bilevel`.
     from bilevel.catalog.assembly import assemble

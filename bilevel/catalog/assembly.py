@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.catalog import parts
+from bilevel.catalog import dropins, parts
 from bilevel.catalog.dataset import Dataset
+from bilevel.catalog.fingerprint import matches
 from bilevel.catalog.vocabulary import CLASSIFICATION, objective
 from bilevel.engine import argmin, minimize
 from bilevel.model.functions import Objective
@@ -18,6 +19,10 @@ from bilevel.support.errors import InputError
 
 
 def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
+    if dataset.fault:
+        raise dropins.BrokenProblem(dataset.fault)
+    if "python" in entry:
+        return _from_python(entry, dataset.fingerprint)
     dataset = replace(with_solution(entry, dataset), structure=entry["structure"])
     domain = parts.domain(entry["domain"])(dataset)
     for text in entry.get("argmin", ()):
@@ -36,6 +41,16 @@ def assemble(entry: Mapping[str, Any], dataset: Dataset) -> Problem:
         start=parts.start(entry["start"])(dataset.A.shape[1], entry["seed"]),
         metrics=metrics,
     )
+
+
+def _from_python(entry: Mapping[str, Any], fingerprint: Vector | None) -> Problem:
+    problem = dropins.built(entry)
+    if fingerprint is not None and not matches(problem, fingerprint):
+        raise dropins.BrokenProblem(
+            f"{entry['python']} gives another problem each time. Draw all that is random from "
+            "numpy.random.default_rng(seed)"
+        )
+    return problem
 
 
 def with_solution(entry: Mapping[str, Any], dataset: Dataset) -> Dataset:

@@ -14,12 +14,14 @@ from bilevel.catalog.entries import has_model, inner_names
 from bilevel.catalog.parts import names
 from bilevel.catalog.vocabulary import CLASSIFICATION
 from bilevel.model.operators import LowRank, as_operator
-from bilevel.support.arrays import as_vector
+from bilevel.support.arrays import Vector, as_vector
 from bilevel.support.errors import InputError
 from bilevel.support.svd import svd
 
 
 def dataset_of(entry: Mapping[str, Any]) -> Dataset:
+    if "python" in entry:  # The problem makes its own data.
+        return Dataset(None)
     dataset = _source(entry)
     if "constraints" in entry:
         dataset = constraints.with_constraints(dataset, entry["constraints"])
@@ -38,6 +40,8 @@ def dataset_of(entry: Mapping[str, Any]) -> Dataset:
         dataset = replace(dataset, b=dataset.b + entry["noise"] * noise)
     if entry.get("test_share") and dataset.test_A is None:
         dataset = _split(dataset, entry["test_share"], entry["seed"])
+    if "row_share" in entry:
+        dataset = _sample(dataset, entry["row_share"], entry["seed"])
     return dataset
 
 
@@ -74,12 +78,26 @@ def _cut(dataset: Dataset, share: float) -> Dataset:
 
 
 def _split(dataset: Dataset, test_share: float, seed: int) -> Dataset:
-    A = sparse.csr_array(dataset.A) if sparse.issparse(dataset.A) else dataset.A
-    b = as_vector("b", [] if dataset.b is None else dataset.b)
-    if A.shape[0] != len(b):
-        raise InputError(f"A has {A.shape[0]} rows, but b has {len(b)} entries")
+    A, b = _rows(dataset)
     order = np.random.default_rng(seed).permutation(len(b))
     test, train = np.split(order, [round(test_share * len(b))])
     if not (len(test) and len(train)):
         raise InputError(f"test_share {test_share} of {len(b)} rows leaves one side empty")
     return replace(dataset, A=A[train], b=b[train], test_A=A[test], test_b=b[test])
+
+
+def _sample(dataset: Dataset, row_share: float, seed: int) -> Dataset:
+    """Of the rows that are fitted, in their order, and from a random stream of its own."""
+    A, b = _rows(dataset)
+    if not (count := round(row_share * len(b))):
+        raise InputError(f"row_share {row_share} of {len(b)} rows leaves none")
+    kept = np.sort(np.random.default_rng([seed, 2]).choice(len(b), count, replace=False))
+    return replace(dataset, A=A[kept], b=b[kept])
+
+
+def _rows(dataset: Dataset) -> tuple[Any, Vector]:
+    A = sparse.csr_array(dataset.A) if sparse.issparse(dataset.A) else dataset.A
+    b = as_vector("b", [] if dataset.b is None else dataset.b)
+    if A.shape[0] != len(b):
+        raise InputError(f"A has {A.shape[0]} rows, but b has {len(b)} entries")
+    return A, b

@@ -37,9 +37,19 @@ class Dataset:
     cost: Vector | None = None  # For the function `objective`, which is to be minimised:
     cost_form: Any = None  # its quadratic part, if it has one,
     cost_as_stated: Vector | None = None  # and the sign and the constant that its file gives it.
+    fingerprint: Vector | None = None  # Of a problem in Python, which each job makes anew.
+    description: str = ""  # And its docstring.
+    fault: str = ""  # Why the problem could not be made.
 
 
-PLAIN = ("names", "row_names", "shape", "structure")  # The fields that are no arrays.
+PLAIN = (
+    "names",
+    "row_names",
+    "shape",
+    "structure",
+    "description",
+    "fault",
+)  # The fields that are no arrays.
 # The attributes from which each structured operator can be built again, in order.
 PARTS: dict[type, tuple[str, ...]] = {
     Dense: ("matrix",),
@@ -68,9 +78,8 @@ def load_instance(path: str | Path) -> tuple[dict[str, Any], Dataset]:
             name: _put_together(kind, [file[key] for key in file if key.startswith(f"{name}.")])
             for name, kind in header["kinds"].items()
         }
-    return header["entry"], Dataset(
-        **values, **{key: header[key] for key in PLAIN if key in header}
-    )
+    plain = {key: header[key] for key in PLAIN if key in header}
+    return header["entry"], Dataset(**{"A": None, **values, **plain})
 
 
 def _taken_apart(value: Any) -> tuple[str, list[Any]]:

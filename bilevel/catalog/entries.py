@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bilevel.catalog import generators, parts
+from bilevel.catalog import dropins, generators, parts
 from bilevel.catalog.vocabulary import CLASSIFICATION, REGRESSION
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.paths import expanded
@@ -18,7 +18,7 @@ Entry: TypeAlias = dict[str, Any]
 
 CATALOG = Path("data", "problems.yaml")
 SOURCE_KEYS = ("generator", "file", "A")
-FILE_KEYS = ("file", "A", "b", "Q", "D", "c", "constraints")
+FILE_KEYS = ("file", "A", "b", "Q", "D", "c", "constraints", "python")
 COLUMN_LISTS = ("ignore", "categorical")
 OWNERS = {"n": "generator", "options": "generator", "cut": "generator", "b": "A"}
 OWNERS |= dict.fromkeys(("target", *COLUMN_LISTS), "file")
@@ -33,17 +33,17 @@ DEFAULTS = {
 
 
 def catalog() -> dict[str, Entry]:
-    """The shipped entries, and those of `data/problems.yaml` under the working directory."""
+    """The shipped entries, and the working directory's `data/problems.yaml` and `problems`."""
     entries: dict[str, Entry] = {}
-    for path in dict.fromkeys([ROOT / CATALOG, CATALOG.resolve()]):
+    for path in ROOT / CATALOG, CATALOG:
         content = (read_yaml(path) or {}) if path.exists() else {}
         validate(content, {"type": "object", "additionalProperties": {"type": "object"}}, path)
-        entries |= {str(name): _anchored(entry, path.parent) for name, entry in content.items()}
-    return entries
+        entries |= {str(name): anchored(entry, path.parent) for name, entry in content.items()}
+    return entries | dropins.entries()
 
 
 def find_entry(source: str | Path, known: Mapping[str, Entry] | None = None) -> Entry:
-    """From a catalog name, a YAML file or a data file."""
+    """From a catalog name, a Python file, a YAML file or a data file."""
     known = catalog() if known is None else known
     if source in known:
         return known[str(source)]
@@ -52,6 +52,8 @@ def find_entry(source: str | Path, known: Mapping[str, Entry] | None = None) -> 
         if path.suffix or len(path.parts) > 1 or path.exists():
             raise InputError(f"{path} is neither a file nor a problem of the catalog")
         raise unknown("problem", str(source), known)
+    if path.suffix == ".py":
+        return {"python": str(path)}
     if path.suffix.lower() not in (".yaml", ".yml"):
         return {"file": str(path)}
     content = read_yaml(path)
@@ -60,7 +62,7 @@ def find_entry(source: str | Path, known: Mapping[str, Entry] | None = None) -> 
     validate(content, {"type": "object"}, path)
     if len(content) == 1 and isinstance(only := next(iter(content.values())), dict):
         content = only  # An entry copied from the catalog, name and all.
-    return _anchored(content, path.parent)
+    return anchored(content, path.parent)
 
 
 def resolve(
@@ -70,6 +72,9 @@ def resolve(
     defaults: Mapping[str, Any] | None = None,
 ) -> Entry:
     """A checked entry with nothing left implicit. No data is read or generated."""
+    if "python" in entry:
+        own = {"seed": (defaults or {}).get("seed", 0), **entry}
+        return dropins.resolved(own, overrides or {})
     entry = {**(defaults or {}), **entry, **_with_files(_plain(overrides or {}), expanded)}
     validate(entry, _schema(), name)
     entry.pop("description", None)
@@ -91,6 +96,22 @@ def resolve(
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return entry
+
+
+def relocatable(entry: Entry) -> Entry:
+    """With each file under the working directory named from there, so that the two can be moved."""
+    here = Path.cwd()
+
+    def relative(name: str) -> str:
+        return str(Path(name).relative_to(here)) if Path(name).is_relative_to(here) else name
+
+    return _with_files(entry, relative)
+
+
+def depends_on_seed(entry: Entry) -> bool:
+    drawn = any(map(entry.get, ("python", "noise", "test_share", "row_share")))
+    random_start = str(entry.get("start")).startswith("random")
+    return drawn or random_start or entry.get("generator") in generators.OURS
 
 
 def family_of(name: str, entry: Mapping[str, Any]) -> str:
@@ -151,6 +172,8 @@ def _check(entry: Entry) -> None:
         raise InputError(
             "test_share needs the inner function hinge or logistic, or the outer validation"
         )
+    if "row_share" in entry and not (entry.keys() & {"file", "b"} and not has_model(entry)):
+        raise InputError("row_share needs a table of data: a data file, or A and b")
     if entry.get("intercept") and ("generator" in entry or "quadratic" in inner):
         raise InputError("intercept needs data from a file, and a loss as the inner function")
     if "Q" in entry and "quadratic" not in outer:
@@ -185,8 +208,10 @@ def _names(given: str | int | list[str | int]) -> list[str]:
     return [text for name in names if (text := str(name).strip())]
 
 
-def _anchored(entry: Entry, folder: Path) -> Entry:
+def anchored(entry: Entry, folder: Path) -> Entry:
     """Files are named relative to the YAML file that names them."""
+    if "python" in entry:  # No YAML file may run code.
+        raise unknown("key", "python", _schema()["properties"])
     return _with_files(entry, lambda name: str(folder / expanded(name)))
 
 

@@ -34,6 +34,7 @@ properties:
   noise: {type: number, minimum: 0}
   seed: {type: integer, minimum: 0}
   test_share: {type: number, minimum: 0, exclusiveMaximum: 1}
+  row_share: {type: number, exclusiveMinimum: 0, maximum: 1}
   distance: {type: boolean}
   structure: {type: boolean}
 

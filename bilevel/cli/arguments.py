@@ -6,6 +6,8 @@ from importlib.metadata import version
 from bilevel.running.driver import DEFAULT_ITERATIONS
 from bilevel.support.paths import expanded
 
+FILES = {"baseline": "baselines/NAME.py", "problem": "problems/NAME.py", "study": "NAME.yaml"}
+
 
 def parser() -> ArgumentParser:
     top = ArgumentParser(
@@ -36,7 +38,8 @@ def parser() -> ArgumentParser:
         action=BooleanOptionalAction,
         help="insist on the exact solution, or stop at the tolerances (default: exact if cheap)",
     )
-    solve.add_argument("--method", help="run this one, with no guarantee; see `bilevel methods`")
+    purpose = "run this one, with no guarantee: a name, or {method: NAME, parameters: {...}}"
+    solve.add_argument("--method", help=purpose)
     solve.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter of the method"
     )
@@ -51,16 +54,19 @@ def parser() -> ArgumentParser:
         help="save x (.npy), the JSON object (.json), or a method's run (.parquet) or trace (.csv)",
     )
 
-    compare = command("compare", "comparing:compare", "run every method that applies to a problem")
+    compare = command("compare", "comparing:compare", "run several methods on one problem")
     _add_problem(compare)
+    purpose = "only these, separated by commas; each as for `solve --method` (default: all)"
+    compare.add_argument("--methods", metavar="A,B", help=purpose)
     compare.add_argument(
         "--output", type=expanded, metavar="DIR", help="default: results/compare/NAME"
     )
 
     command("methods", "listing:methods", "list the methods")
     command("problems", "listing:problems", "list the problems of the catalog")
-    new = command("new-baseline", "authoring:new_baseline", "write baselines/NAME.py to start from")
-    new.add_argument("name", metavar="NAME")
+    for kind, file in FILES.items():
+        new = command(f"new-{kind}", f"authoring:new_{kind}", f"write {file} to start from")
+        new.add_argument("name", metavar="NAME")
     check = command("check", "authoring:check", "test a method against the contract")
     check.add_argument("name", metavar="NAME")
     rank = command("rank", "ranking:rank", "run one method, and rank it among the published ones")
@@ -68,6 +74,7 @@ def parser() -> ArgumentParser:
     rank.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="rank this variant of it"
     )
+    rank.add_argument("--against", metavar="A,B", help="show only these rivals")
     rank.add_argument("--large", action="store_true", help="in the league of real size")
     rank.add_argument(
         "--output",
@@ -78,7 +85,13 @@ def parser() -> ArgumentParser:
     )
     rank.add_argument("--cores", type=_number, metavar="N", help="default: all")
 
-    purpose = "run the workflow; further arguments go to Snakemake"
+    purpose = "run the experiment of a YAML file; further arguments, such as -n, go to Snakemake"
+    study = command("study", "reproducing:study", purpose)
+    study.add_argument("file", type=expanded, metavar="FILE")
+    study.add_argument("--cores", "-c", metavar="N", help="default: all")
+    study.add_argument("--profile", metavar="NAME", help="slurm, or a folder of your own")
+
+    purpose = "run the paper's workflow; further arguments go to Snakemake"
     reproduce = command("reproduce", "reproducing:reproduce", purpose)
     reproduce.add_argument("--quick", action="store_true", help="small, into DIR/results/quick")
     reproduce.add_argument(
@@ -100,8 +113,9 @@ def _add_problem(command: ArgumentParser) -> None:
     add(
         "source",
         metavar="SOURCE",
-        help="a catalog name, a YAML file, a data file, or an MPS or LP file",
+        help="a name from `bilevel problems`, a YAML file, a data file, or an MPS or LP file",
     )
+    add("--seed", type=_number, metavar="N", help="of all that is random in the problem (0)")
     add("--iterations", type=_number, metavar="N", help=f"of a method ({DEFAULT_ITERATIONS})")
     add("--inner-calls", type=_number, metavar="N", help="oracle calls, in place of iterations")
     add(

@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from bilevel.catalog.entries import DEFAULTS, SOURCE_KEYS, catalog
+from bilevel.running.registry import sources
 from bilevel.workflow.jobs.describing import descriptions
 
 PATIENCE = 20
@@ -11,7 +12,7 @@ PATIENCE = 20
 
 def methods(arguments: Namespace) -> int:
     rows = []
-    for name, about in descriptions(PATIENCE).items():
+    for name, about in descriptions(sources(), PATIENCE).items():
         defaults = " ".join(f"{key}={value}" for key, value in about["parameters"].items())
         details = f"BROKEN: {about['fault']}" if about["fault"] else defaults
         rows.append((name, about["label"], details))
@@ -22,6 +23,9 @@ def methods(arguments: Namespace) -> int:
 def problems(arguments: Namespace) -> int:
     rows = []
     for name, entry in catalog().items():
+        if "python" in entry:
+            rows.append((name, entry["python"], "", "", "", ""))
+            continue
         data = next((entry[key] for key in SOURCE_KEYS if key in entry), "?")
         parts = ((DEFAULTS | entry)[key] for key in ("inner", "outer", "domain"))
         rows.append((name, data, *parts, entry.get("description", "")))

@@ -9,12 +9,12 @@ from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import Dataset
 from bilevel.catalog.entries import COLUMN_LISTS, Entry, catalog, find_entry, resolve
 from bilevel.model.problem import Problem
-from bilevel.running.driver import DEFAULT_ITERATIONS, in_calls
+from bilevel.running.driver import DEFAULT_ITERATIONS
 from bilevel.support.arrays import as_count
 from bilevel.support.errors import InputError
 from bilevel.support.schemas import parse_yaml
 
-OPTIONS = ("inner", "outer", "domain", "argmin", "target", "intercept")
+OPTIONS = ("inner", "outer", "domain", "argmin", "target", "intercept", "seed")
 
 
 def budget(arguments: Namespace) -> dict[str, Any]:
@@ -27,8 +27,6 @@ def budget(arguments: Namespace) -> dict[str, Any]:
     }
     if given.get("seconds") is not None:
         limits["seconds"] = given["seconds"]
-    if "inner_calls" in limits:
-        return in_calls(limits["inner_calls"]) | limits
     return limits or {"iterations": DEFAULT_ITERATIONS}
 
 
@@ -44,6 +42,10 @@ def requested_data(arguments: Namespace) -> tuple[str, Entry, Dataset]:
     overrides |= {key: ",".join(given[key]) for key in COLUMN_LISTS if given[key]}
     entry = resolve(source, find_entry(source, known), overrides)
     return source if source in known else Path(source).stem, entry, dataset_of(entry)
+
+
+def names_in(text: str) -> list[str]:
+    return [name for word in text.split(",") if (name := word.strip())]
 
 
 def setting(text: str) -> tuple[str, Any]:

@@ -1,47 +1,58 @@
-"""`bilevel reproduce`: the workflow, wherever the package is installed."""
+"""`bilevel reproduce` and `bilevel study`: the workflows, wherever the package is installed."""
 
+import json
+import os
 import subprocess
 import sys
-from argparse import Namespace
-from itertools import pairwise
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from bilevel.support.project import ROOT
+from bilevel.support.errors import InputError
+from bilevel.support.project import PACKAGE, ROOT
+from bilevel.workflow.worker import PARENT
 
 
 def reproduce(arguments: Namespace) -> int:
     directory = Path(arguments.directory).resolve()
     directory.mkdir(parents=True, exist_ok=True)
-    end = arguments.rest.index("--") if "--" in arguments.rest else len(arguments.rest)
-    rest, targets = arguments.rest[:end], arguments.rest[end + 1 :]
+    quick = [str(ROOT / "config" / "quick.yaml")] * arguments.quick
+    return _snakemake(ROOT / "Snakefile", ["--directory", str(directory)], arguments.rest, quick)
+
+
+def study(arguments: Namespace) -> int:
+    file = Path(arguments.file)
+    if not file.is_file():
+        hint = f"Did you mean {file}.yaml?" if Path(f"{file}.yaml").is_file() else ""
+        raise InputError(
+            f"there is no file {file}. {hint or '`bilevel new-study NAME` writes one.'}"
+        )
+    ours = ["--config", f"study={json.dumps(str(file), ensure_ascii=False)}"]
+    ours += ["--workflow-profile", str(ROOT / "profiles" / "default")]
+    for flag in "cores", "profile":
+        if value := getattr(arguments, flag):
+            arguments.rest.insert(0, f"--{flag}={value}")
+    return _snakemake(PACKAGE / "workflow" / "study.smk", ours, arguments.rest, [])
+
+
+def _snakemake(snakefile: Path, ours: list[str], words: list[str], configs: list[str]) -> int:
+    """With the user's `words`, whose config files are laid over these `configs`."""
+    end = words.index("--") if "--" in words else len(words)
+    options, targets = words[:end], words[end + 1 :]
     if any(word.startswith("-") for word in targets):  # It parted our options from Snakemake's.
-        rest, targets = rest + targets, []
-    rest = _split(rest)
-    rest = [
-        _shipped_profile(word) if flag == "--profile" else word
-        for flag, word in pairwise(["", *rest])
-    ]
-    if arguments.quick:
-        rest = _with_config(rest, ROOT / "config" / "quick.yaml")
-    ours = ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(directory)]
-    command = [sys.executable, "-m", "snakemake", *ours, *rest]
-    return subprocess.run([*command, "--", *targets] if targets else command).returncode
-
-
-def _split(words: list[str]) -> list[str]:
-    """--flag=value as two words, for the flags that are looked at here."""
-    joined = ("--profile=", "--configfile=", "--configfiles=")
-    return [part for w in words for part in (w.split("=", 1) if w.startswith(joined) else [w])]
+        options, targets = options + targets, []
+    # Of several such flags Snakemake would keep only the last.
+    lists = ArgumentParser(prog="bilevel", add_help=False, allow_abbrev=False)
+    lists.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=configs)
+    lists.add_argument("--profile", action="append", default=[])
+    found, options = lists.parse_known_args(options)
+    options += [f"--profile={_shipped_profile(name)}" for name in found.profile]
+    options += ["--configfile", *found.configfile] * bool(found.configfile)
+    command = [sys.executable, "-m", "snakemake", *ours, "--snakefile", str(snakefile), *options]
+    command += ["--", *targets] * bool(targets)
+    process = subprocess.Popen(command, env=os.environ | {PARENT: str(os.getpid())})
+    return process.wait()
 
 
 def _shipped_profile(name: str) -> str:
     shipped = ROOT / "profiles" / name
     return str(shipped) if shipped.is_dir() and not Path(name).exists() else name
-
-
-def _with_config(words: list[str], config: Path) -> list[str]:
-    """Under the user's own config files, of which Snakemake keeps only the last list."""
-    for index, word in enumerate(words):
-        if word in ("--configfile", "--configfiles"):
-            return [*words[: index + 1], str(config), *words[index + 1 :]]
-    return [*words, "--configfile", str(config)]

@@ -15,11 +15,13 @@ from bilevel.cli import output
 from bilevel.cli.problems import budget, requested_data, setting
 from bilevel.engine import minimize
 from bilevel.running import driver, environment
-from bilevel.running.registry import find_method
+from bilevel.running.contenders import contender
+from bilevel.running.registry import find_method, sources
 from bilevel.running.result import FAILURES
 from bilevel.running.runs import Run
 from bilevel.support.atomic import write_text
 from bilevel.support.errors import InputError
+from bilevel.support.schemas import parse_yaml
 
 GUARANTEES = ("inner_tolerance", "outer_tolerance", "level", "exact")
 
@@ -77,8 +79,13 @@ def _run(arguments: Namespace) -> int:
     limits = budget(arguments)
     # What a baseline prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr), threadpool_limits(1):
-        method = find_method(arguments.method)
-        parameters = method.with_defaults(dict(map(setting, arguments.set)))
+        text = arguments.method
+        given = parse_yaml(text, "--method") if text.lstrip().startswith("{") else text
+        chosen = contender(given, sources(), "--method")
+        method = find_method(chosen.method)
+        parameters = method.with_defaults(
+            {**chosen.parameters, **dict(map(setting, arguments.set))}
+        )
         name, entry, dataset = requested_data(arguments)
         problem, names = assemble(entry, dataset), dataset.names
         del dataset  # The problem has its own copy.

@@ -23,12 +23,12 @@ MEMORY = 6e9  # Bytes, for CVXPY.
 Solver = Callable[[Problem], tuple[Vector, float]]  # A point, and a proved bound on its excess.
 
 
-def outsiders(orders: Mapping[str, Any], patience: float) -> None:
+def outsiders(params: Mapping[str, Any], patience: float) -> None:
     """An answer counts if it passes the test that a run must, at the tightest tolerance."""
-    problem = assemble(*load_instance(orders["instance"]))
+    problem = assemble(*load_instance(params["instance"]))
     problem.prepare()  # No method's clock pays for that either.
-    yardstick = Yardstick(Reference.load(orders["reference"]))
-    tolerance, margin, cut = orders["tolerance"], orders["margin"], orders["seconds"]
+    yardstick = Yardstick(Reference.load(params["reference"]))
+    tolerance, margin, cut = params["tolerance"], params["margin"], params["seconds"]
 
     def trial(solver: Solver, limit: float) -> tuple[float, str]:
         try:
@@ -72,7 +72,7 @@ def outsiders(orders: Mapping[str, Any], patience: float) -> None:
         name: {"seconds": seconds if seconds < math.inf else None, "outcome": remark}
         for name, (seconds, remark) in outcomes.items()
     }
-    write_text(orders["output"], json.dumps(plain, indent=1))
+    write_text(params["output"], json.dumps(plain, indent=1))
 
 
 def _obstacle_to_cvxpy(problem: Problem) -> str:

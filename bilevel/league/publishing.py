@@ -9,15 +9,15 @@ from typing import Any
 
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
-from bilevel.league.matching import fingerprint
+from bilevel.catalog.fingerprint import fingerprint
 from bilevel.league.published import FORMAT_VERSION, TIMES
 from bilevel.running.runs import load_metadata
 from bilevel.support.errors import InputError
 
 
-def publish(orders: Mapping[str, Any], patience: float) -> None:
-    for section, league in orders["leagues"].items():
-        _replace(Path(orders["into"], section).absolute(), league)
+def publish(leagues: Mapping[str, Mapping[str, Any]], into: Path) -> None:
+    for section, league in leagues.items():
+        _replace((into / section).absolute(), league)
 
 
 def _replace(folder: Path, league: Mapping[str, Any]) -> None:

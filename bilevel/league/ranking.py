@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from bilevel.support.arrays import Matrix, Vector
 
-SHIFTS = {"inner_calls": 10, "seconds": 0.01}  # So that a trivial cost does not decide a mean.
+# Added to each cost, so that a trivial one does not decide a mean.
+SHIFTS = {"inner_calls": 10, "iteration": 10, "seconds": 0.01}
 PENALTY = 2  # A miss counts as so many whole runs.
 RESAMPLES = 1000
 INTERVAL = (0.05, 0.95)

@@ -29,18 +29,18 @@ def passes(yardstick: Yardstick, trace: Trace, tolerance: float, margin: float |
     return yardstick.solves(trace, tolerance, margin)
 
 
-def score(orders: Mapping[str, Any], patience: float) -> None:
+def score(params: Mapping[str, Any], patience: float) -> None:
     import pandas as pd
 
-    table = pd.DataFrame(_rows(orders))
-    with atomic_path(orders["output"]) as scratch:
+    table = pd.DataFrame(_rows(params))
+    with atomic_path(params["output"]) as scratch:
         table.to_parquet(scratch, index=False)
 
 
-def _rows(orders: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+def _rows(params: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """A row for each run, tolerance and criterion. Calls and seconds are NaN if it is unsolved."""
     yardstick = cache(lambda path: Yardstick(Reference.load(path)))
-    for record in orders["records"]:
+    for record in params["records"]:
         for seed, reference in record["references"].items():
             for tuned in False, True:
                 run = load_run(
@@ -49,7 +49,7 @@ def _rows(orders: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                 facts = {key: record[key] for key in ("class", "problem", "name")}
                 facts |= {"seed": int(seed), "tuned": tuned, "reason": run.metadata["reason"]}
                 for hit in _hits(
-                    run, yardstick(reference), orders["tolerances"], orders["margins"]
+                    run, yardstick(reference), params["tolerances"], params["margins"]
                 ):
                     yield facts | hit
 

@@ -1,4 +1,4 @@
-"""How a league chooses a method's parameters for one problem, on a seed that is not scored.
+"""How a method is tuned for one problem, on a seed that is not scored.
 
 1. The defaults and each point of a grid get a trial. Its cost is the ranking's: the shifted
    geometric mean of the calls to each tolerance, with a penalty for a miss.
@@ -17,7 +17,7 @@ import numpy as np
 from bilevel.league.ranking import PENALTY, SHIFTS
 from bilevel.league.yardstick import Trace, Yardstick, shortfall
 from bilevel.running.driver import Goal
-from bilevel.running.result import Status
+from bilevel.running.result import USABLE
 from bilevel.running.runs import Run
 
 Point: TypeAlias = Mapping[str, Any]  # Of the grid. The empty one stands for the defaults.
@@ -43,21 +43,22 @@ class Measure:
     yardstick: Yardstick
     tolerances: Sequence[float]
     margin: float
-    budget: int
+    budget: float
+    unit: str = "inner_calls"  # The column of the trace in which the budget is given.
 
     def calls(self, trace: Trace) -> dict[float, float]:
-        """To each tolerance that is met."""
-        spent = np.atleast_1d(trace["inner_calls"])
+        """The cost of each tolerance that is met."""
+        spent = np.atleast_1d(trace[self.unit])
         passes = {each: self.yardstick.solves(trace, each, self.margin) for each in self.tolerances}
         return {each: spent[flags.argmax()] for each, flags in passes.items() if flags.any()}
 
     def cost(self, calls: Mapping[float, float], miss: float | None = None) -> float:
         miss = PENALTY * self.budget if miss is None else miss
-        costs = [calls.get(each, miss) + SHIFTS["inner_calls"] for each in self.tolerances]
+        costs = [calls.get(each, miss) + SHIFTS[self.unit] for each in self.tolerances]
         return math.exp(np.log(costs).mean())
 
     def judged(self, point: Point, run: Run) -> Trial:
-        if run.status != Status.FINISHED:
+        if run.status not in USABLE:
             return Trial(point, str(run.status))
         calls = self.calls(run.columns)
         missed = max({*self.tolerances} - calls.keys(), default=min(self.tolerances))
@@ -75,7 +76,7 @@ class Settled:
 
     def __call__(self, row: Trace) -> bool:
         self._calls = self._measure.calls(row) | self._calls
-        at_least = self._measure.cost(self._calls, miss=row["inner_calls"])
+        at_least = self._measure.cost(self._calls, miss=row[self._measure.unit])
         return len(self._calls) == len(self._measure.tolerances) or at_least > self._record
 
 
@@ -90,10 +91,10 @@ def tuned(
     while True:
         trials = _trials(points, measure, trial_run)
         leader = min(trials, key=lambda trial: (trial.cost, trial.shortfall))
-        if leader.status != Status.FINISHED or points == [{}]:
+        if leader.status not in USABLE or points == [{}]:
             break
         finals.append(measure.judged(leader.parameters, whole_run(leader.parameters)))
-        if finals[-1].status == Status.FINISHED or len(points) == 1:
+        if finals[-1].status in USABLE or len(points) == 1:
             break
         points.remove(leader.parameters)
 

@@ -1,14 +1,17 @@
 """When a run has solved a problem, judged by the certified reference alone."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bilevel.engine import Reference
+from bilevel.engine import Bracket, Reference
 from bilevel.engine.certification import Sharpness
+from bilevel.engine.proof.frontier import Frontier
 from bilevel.support.arrays import Vector
 
 Trace: TypeAlias = Mapping[str, Any]
@@ -16,6 +19,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 SCALE_GAP = 1e-4  # The share of the starting gap at which the frontier's height is its scale.
 UNCERTIFIED, SOLVED_START = "uncertified", "solved_start"
+GAP, EXCESS = "gap", "excess"  # The two tests.
 
 
 def sharpness(tolerances: Sequence[float], margin: float) -> Sharpness:
@@ -23,11 +27,19 @@ def sharpness(tolerances: Sequence[float], margin: float) -> Sharpness:
     return Sharpness(margin / 2, (min(tolerances) / 2, max(tolerances)))
 
 
+def load_reference(path: str | Path) -> Reference:
+    """Where a study could not certify a problem, its file has the fault, and nothing is known."""
+    if fault := json.loads(Path(path).read_bytes()).get("fault"):
+        return Reference(Bracket(-math.inf, math.inf), (math.nan,) * 2, lambda: (Frontier(), fault))
+    return Reference.load(path)
+
+
 class Yardstick:
     """A gap is a share of the starting gap. An excess is a share of the frontier's height.
 
     The height is Φ − min φ at the point's own inner value: how far φ must rise to get η so low.
     The customary criterion needs one `scale` for all points, which is the height at SCALE_GAP.
+    If the start already minimises η, the gap at a minimiser of φ takes the starting gap's place.
     """
 
     def __init__(self, reference: Reference) -> None:
@@ -35,6 +47,9 @@ class Yardstick:
         self._optimum = reference.inner.lower  # So that no gap is understated.
         self._least_outer = min((value for _, value in self._curve.points), default=math.nan)
         self.start_gap = reference.start[0] - self._optimum
+        self.solved_start = self._is_least(reference.start[0])
+        if self.solved_start and self._curve.points:
+            self.start_gap = self._curve.points[-1][0] - self._optimum
         self.scale = math.nan
         if 0 < self.start_gap < math.inf and self._curve.points:
             level = self._optimum + SCALE_GAP * self.start_gap
@@ -42,17 +57,13 @@ class Yardstick:
 
     @property
     def obstacle(self) -> str:
-        """Why it can judge no run. Empty if it can."""
-        least, start = self._reference.inner.upper, self._reference.start[0]
-        # If η* is 0, only η at other points shows what size its rounding has.
-        greatest = max((abs(level) for level, _ in self._curve.points), default=0.0)
-        if self._optimum > -math.inf and start - least <= 1e-9 * abs(least) + 1e-20 * greatest:
-            return SOLVED_START
-        return "" if 0 < self.scale < math.inf else UNCERTIFIED
+        """Why a league leaves the problem out. Empty if it does not."""
+        return SOLVED_START if self.solved_start else "" if self.usable else UNCERTIFIED
 
     @property
     def usable(self) -> bool:
-        return not self.obstacle
+        """Whether it can judge runs. It cannot if one point minimises both levels."""
+        return 0 < self.scale < math.inf and not self._is_least(self._curve.points[-1][0])
 
     def width(self, tolerance: float) -> float:
         """Of the frontier's bracket at this gap, as a share of its height."""
@@ -77,9 +88,10 @@ class Yardstick:
 
     def decides(self, trace: Trace, tolerance: float, margin: float) -> bool:
         """Whether the bracket is within half the margin, or gives one verdict at both its ends."""
-        if self.width(tolerance) <= margin / 2 or self.solves(trace, tolerance, margin).any():
-            return True
         lower, upper = self._reference.inner
+        narrow = self.width(tolerance) <= margin / 2 and upper - lower < tolerance * self.start_gap
+        if narrow or self.solves(trace, tolerance, margin).any():
+            return True
         near = self.gaps(trace) <= tolerance + (upper - lower) / self.start_gap
         at_best = self.excess_over(self._upper(_column(trace, "inner")), _column(trace, "outer"))
         return not (near & (at_best <= margin)).any()
@@ -103,6 +115,17 @@ class Yardstick:
         if gaps[best] == math.inf:
             return math.inf, float(excesses[-1])
         return float(gaps[best]), float(_column(trace, "inner_calls")[best])
+
+    def failed_test(self, trace: Trace, tolerance: float) -> str:
+        """Of a run that missed: GAP if it never got η low enough, and else EXCESS."""
+        return EXCESS if (self.gaps(trace) <= tolerance).any() else GAP
+
+    def _is_least(self, inner: float) -> bool:
+        """Whether this value of η is η*, to rounding."""
+        least = self._reference.inner.upper
+        # If η* is 0, only η at other points shows what size its rounding has.
+        greatest = max((abs(level) for level, _ in self._curve.points), default=0.0)
+        return self._optimum > -math.inf and inner - least <= 1e-9 * abs(least) + 1e-20 * greatest
 
     def _upper(self, levels: Any) -> Vector:
         # Left of the certified points the upper bound is infinite. The leftmost point's is used.

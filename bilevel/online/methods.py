@@ -31,6 +31,7 @@ from bilevel.toolkit.needs import (
 from bilevel.toolkit.parameters import Between, Positive, log_grid
 from bilevel.toolkit.steps import natural_step
 
+RATES = {"algorithm1": 1 / 3, "algorithm2": 1 / 2}  # The p of T^(−p) in Theorems 7 and 8.
 Growth: TypeAlias = Annotated[float, Between(1)]
 GROWTH = 1 + 2**-5
 

@@ -1,56 +1,96 @@
-"""The layout of Figures 1 and 3: a row per problem, with the inner gap and the outer value."""
+"""Curves of runs: one for each method, which with several seeds is their median in a band."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
 
-from bilevel.plots_tables import style
-from bilevel.plots_tables.outcomes import Outcome, by_problem
+from bilevel.plots_tables.charts import Axis, Curve, Panel
+from bilevel.plots_tables.looks import MUTED, Look
+from bilevel.plots_tables.outcomes import Outcome, by_name
+from bilevel.support.arrays import Vector
 
-LABELS = {
-    "iteration": "Iteration",
-    "inner_calls": "Inner oracle calls",
-    "seconds": "Seconds",
-    "inner_gap": r"Inner gap $\eta(x) - \eta^*$",
-    "outer": r"Outer value $\varphi(x)$",
-    "outer_gap": r"Outer gap $|\varphi(x) - \varphi^*|$",
-    "distance": r"Distance $\|x - x^*\| \,/\, \|x^*\|$",
-    "test_accuracy": "Test accuracy",
+AXES = {
+    "iteration": Axis("Iteration"),
+    "inner_calls": Axis("Inner oracle calls"),
+    "seconds": Axis("Seconds"),
+    "inner_gap": Axis("Inner gap", r"\eta(x) - \eta^*"),
+    "inner_gap_lower": Axis("Inner gap, at least"),
+    "inner": Axis("Inner value", r"\eta(x)", "linear"),
+    "outer_gap": Axis("Outer gap", r"|\varphi(x) - \varphi^*|"),
+    "excess": Axis("Excess over the frontier"),
+    "outer": Axis("Outer value", r"\varphi(x)", "linear"),
+    "distance": Axis("Distance", r"\|x - x^*\| / \|x^*\|"),
+    "test_accuracy": Axis("Test accuracy", scale="linear"),
 }
-LOGARITHMIC = "inner_gap", "outer_gap", "distance"
+POINTS = 150  # Of a curve that several seeds share.
 
 
-def plot(
-    axes: Axes,
-    outcomes: Sequence[Outcome],
-    x: str,
-    y: str,
-    looks: Mapping[str, Mapping[str, Any]] | None = None,
-) -> None:
-    """With `looks`, by name, the methods that have none are muted."""
-    axes.set(xscale="log", yscale="log" if y in LOGARITHMIC else "linear", ylabel=LABELS[y])
-    for each in outcomes:
-        if each.usable and y in each.trace:
-            logarithmic = [x, y] if y in LOGARITHMIC else [x]
-            shown = each.trace[(each.trace[logarithmic] > 0).all(axis=1)]
-            if len(shown):
-                own = None if looks is None else looks.get(each.name, style.MUTED)
-                style.curve(axes, shown[x], shown[y], each, own)
-    style.few_minor_labels(axes)
+def panel(
+    outcomes: Sequence[Outcome], x: str, y: str, looks: Mapping[str, Look], title: str = ""
+) -> Panel:
+    """Of runs on one problem. A method that has no look is muted, as one of the others."""
+    curves = []
+    for name, seeds in by_name(outcomes).items():
+        # A median over the seeds that went well would flatter the method.
+        if all(_has(each, x, y) for each in seeds):
+            label, look = (seeds[0].label, looks[name]) if name in looks else ("Others", MUTED)
+            curves.append(Curve(label, look, *over_seeds(seeds, x, y)))
+    return Panel(AXES[x], AXES[y], curves, title)
 
 
-def grid(outcomes: Sequence[Outcome], x: str) -> Figure:
-    groups = by_problem(outcomes)
-    if not groups:
-        return style.empty("The config has no problem for this figure.")
-    figure, rows = style.panels(len(groups), 2, height=1.9 if len(groups) > 1 else 2.5)
-    for (problem, group), (left, right) in zip(groups.items(), rows, strict=True):
-        plot(left, group, x, "inner_gap")
-        plot(right, group, x, "outer")
-        left.set_title(style.text(problem))
-    for axes in rows[-1]:
-        axes.set_xlabel(LABELS[x])
-    style.explain(figure, outcomes)
-    return figure
+def over_seeds(
+    seeds: Sequence[Outcome], x: str, y: str
+) -> tuple[Vector, Vector, tuple[Vector, Vector] | None]:
+    """The median, with the least and the greatest. Of two in the middle it takes the greater."""
+    paths = [_path(each, x, y) for each in seeds]
+    if len(paths) == 1:
+        return *paths[0], None
+    first, last = (max(costs[end] for costs, _ in paths) for end in (0, -1))
+    grid = np.unique(np.concatenate([costs for costs, _ in paths]))
+    grid = grid[grid >= first] if len(grid) <= 2 * POINTS else np.geomspace(first, last, POINTS)
+    # Between two samples a run is where it last was. A gap too small to tell counts as the least.
+    held = [
+        values[np.searchsorted(costs, grid * (1 + 1e-12), "right") - 1] for costs, values in paths
+    ]
+    ordered = np.sort(np.where(np.isnan(held), -np.inf, held), axis=0)
+    median = ordered[len(paths) // 2]
+    return grid, np.where(median > -np.inf, median, np.nan), (ordered[0], ordered[-1])
+
+
+def inner_measure(outcomes: Sequence[Outcome]) -> str:
+    """The best column to show of the inner level: the gap, a bound on it, or the value."""
+    for column in "inner_gap", "inner_gap_lower":
+        if _told(outcomes, column) > 0:
+            return column
+    return "inner"
+
+
+def outer_measure(outcomes: Sequence[Outcome]) -> str:
+    """The outer gap if φ* is known closely enough, or else the excess, or else φ itself.
+
+    Closely enough means that the reference can tell it at most points, and at some run's end.
+    """
+    for column in "outer_gap", "excess":
+        ends = (each.final[column] for each in outcomes if each.usable)
+        if _told(outcomes, column) >= 0.5 and any(np.isfinite(end) for end in ends):
+            return column
+    return "outer"
+
+
+def _told(outcomes: Sequence[Outcome], column: str) -> float:
+    """The share of all points at which the gap is known, and is not 0."""
+    values = [each.trace[column].abs() > 0 for each in outcomes if each.usable]
+    return float(np.concatenate(values).mean()) if values else 1.0
+
+
+def _has(outcome: Outcome, x: str, y: str) -> bool:
+    if not (outcome.usable and y in outcome.trace and (outcome.trace[x] > 0).any()):
+        return False
+    return outcome.run.metered or x != "inner_calls"
+
+
+def _path(outcome: Outcome, x: str, y: str) -> tuple[Vector, Vector]:
+    costs, values = (outcome.trace[column].to_numpy(np.float64) for column in (x, y))
+    if AXES[y].scale == "log":
+        values = np.where(np.abs(values) > 0, np.abs(values), np.nan)
+    return costs[costs > 0], values[costs > 0]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Self
 
 LATEX = {
     **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
@@ -18,7 +19,9 @@ LATEX = {
     "*": "{*}",
     **{"\u0131": r"\i{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "ß": r"\ss{}"},
     **{"–": "--", "—": "---", "’": "'", "−": "$-$", "×": r"$\times$", "±": r"$\pm$"},
-    **{"≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$", "²": "$^2$", "ℓ": r"$\ell$"},
+    **{"≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$", "·": r"${\cdot}$", "ℓ": r"$\ell$"},
+    **{"‖": r"$\|$", "∈": r"$\in$", "∞": r"$\infty$", "→": r"$\to$", "“": "``", "”": "''"},
+    **{digit: f"$_{number}$" for number, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{"φ": r"$\varphi$", "λ": r"$\lambda$", "Σ": r"$\Sigma$", "Φ": r"$\Phi$", "Ω": r"$\Omega$"},
     **{letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$" for letter in "αβγδεηθμπρστω"},
 }
@@ -27,9 +30,25 @@ ACCENTS = dict(
 )
 
 
+SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+PIECE = re.compile(f"[{SUPERSCRIPTS}]+|[ηφ]\\*|[ηφ]\\(x\\)|.")
+
+
+class Formula(str):
+    """Words of ours, with the LaTeX that stands for them in print."""
+
+    latex: str
+
+    def __new__(cls, words: str, latex: str) -> Self:
+        formula = super().__new__(cls, words)
+        formula.latex = latex
+        return formula
+
+
 def latex(text: str) -> str:
     """Pure ASCII that needs no package. A character that TeX has no glyph for shows its code."""
-    escaped = "".join(map(_latex_character, unicodedata.normalize("NFC", _one_line(text))))
+    pieces = PIECE.findall(unicodedata.normalize("NFC", _one_line(text)))
+    escaped = "".join(map(_latex_piece, pieces))
     return escaped if "--" not in text else escaped.replace("--", "-{}-")
 
 
@@ -49,6 +68,14 @@ def spreadsheet(text: str) -> str:
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
+
+
+def _latex_piece(piece: str) -> str:
+    if piece[0] in SUPERSCRIPTS:
+        return f"$^{{{piece.translate(str.maketrans(SUPERSCRIPTS, '-0123456789'))}}}$"
+    if len(piece) == 1:
+        return _latex_character(piece)
+    return f"{LATEX[piece[0]][:-1]}{piece[1:].replace('*', '^*')}$"
 
 
 def _latex_character(character: str) -> str:

@@ -2,14 +2,13 @@
 
 import csv
 import io
-import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import Any
 
-from bilevel.plots_tables import escaping, typesetting
+from bilevel.plots_tables import cells, escaping, typesetting
+from bilevel.plots_tables.cells import Cell
 from bilevel.support.atomic import write_text
 
 MARKS = ("failed", "marked")
@@ -17,20 +16,39 @@ MARKS = ("failed", "marked")
 
 @dataclass(frozen=True)
 class Table:
+    """In a row, a missing cell is empty, MARKS set its text in bold, and `best` names bold cells."""
+
     columns: Mapping[str, str]  # Each with the format of its numbers, or "" if it holds text.
-    rows: Sequence[Mapping[str, Any]]  # A missing cell is empty. MARKS set a row in bold.
+    rows: Sequence[Mapping[str, Any]]
     notes: Sequence[str] = ()
-    symbols: Mapping[str, str] = field(default_factory=dict)  # Headers for LaTeX.
+    headers: Mapping[str, str] = field(default_factory=dict)  # In place of the keys as words.
     keys: int = 1  # The first columns, which say whose row it is.
-    # A column of lower ends, with the column of their upper ends.
-    brackets: Mapping[str, str] = field(default_factory=dict)
     # A column of text, with the item of each row that has the BibTeX keys to cite after it.
     cited: Mapping[str, str] = field(default_factory=dict)
-    upper_bounds: Sequence[str] = ()  # Further columns that are rounded upwards.
     full: "Table | None" = None  # For the CSV file, if this one is a summary.
+    group: str = ""  # The item of each row that gives the heading under which it stands.
 
-    def cells(self, row: Mapping[str, Any]) -> list[str]:
-        return [self._cell(row, name) for name in self.columns]
+    def header(self) -> list[str]:
+        return [self.headers.get(name) or cells.header(name) for name in self.columns]
+
+    def cells(self, row: Mapping[str, Any]) -> list[Cell]:
+        marked = any(map(row.get, MARKS))
+        return [
+            Cell(
+                cells.parts(row.get(name), spec),
+                name in row.get("best", ()) or (marked and not spec),
+                row.get(self.cited.get(name, ""), ""),
+            )
+            for name, spec in self.columns.items()
+        ]
+
+    def body(self) -> Iterator[tuple[str, Mapping[str, Any], list[Cell]]]:
+        """Each row with its cells, and with the heading that comes before it, if any."""
+        before = ""
+        for row in self.rows:
+            heading = str(row.get(self.group, ""))
+            yield "" if heading == before else heading, row, self.cells(row)
+            before = heading
 
     def save(self, stem: str) -> None:
         for kind, text in ("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex()):
@@ -46,64 +64,56 @@ class Table:
         return buffer.getvalue()
 
     def markdown(self) -> str:
-        def written(row: Mapping[str, Any], name: str) -> str:
-            cell = self._cell(row, name)
-            if self.columns[name] or not cell:
-                return cell
-            return ("**{}**" if any(map(row.get, MARKS)) else "{}").format(escaping.markdown(cell))
+        def written(cell: Cell, spec: str) -> str:
+            text = cell.text if spec else escaping.markdown(cell.text)
+            return f"**{text}**" if cell.bold and text else text
 
-        header = list(map(escaping.markdown, self.columns))
-        rule = ["---:" if spec else ":---" for spec in self.columns.values()]
-        body = [[written(row, name) for name in self.columns] for row in self.rows]
-        lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
+        specs = self.columns.values()
+        body = [
+            list(map(escaping.markdown, self.header())),
+            ["---:" if s else ":---" for s in specs],
+        ]
+        for heading, _, row in self.body():
+            body += [[f"*{escaping.markdown(heading)}*", *[""] * (len(row) - 1)]] * bool(heading)
+            body.append(list(map(written, row, specs)))
+        lines = [f"| {' | '.join(line)} |" for line in body]
         return "\n".join([*lines, *(f"\n{escaping.markdown(note)}" for note in self.notes), ""])
 
     def plain(self) -> str:
         """For a terminal, with an arrow before a marked row."""
-        lines = [list(self.columns), *(map(escaping.terminal, self.cells(r)) for r in self.rows)]
+        lines = [self.header(), *([cell.text for cell in self.cells(row)] for row in self.rows)]
         padded = [
-            [cell.rjust(width) if spec else cell.ljust(width) for cell in cells]
-            for spec, cells in zip(self.columns.values(), zip(*lines, strict=True), strict=True)
-            for width in [max(map(len, cells))]
+            [cell.rjust(width) if spec else cell.ljust(width) for cell in column]
+            for spec, raw in zip(self.columns.values(), zip(*lines, strict=True), strict=True)
+            for column in [list(map(escaping.terminal, raw))]
+            for width in [max(map(len, column))]
         ]
         marks = ["  ", *("=>" if row.get("marked") else "  " for row in self.rows)]
-        body = ["  ".join(line).rstrip() for line in zip(marks, *padded, strict=True)]
+        header, *rows = ["  ".join(line).rstrip() for line in zip(marks, *padded, strict=True)]
+        body = [header]
+        for (heading, *_), line in zip(self.body(), rows, strict=True):
+            body += [escaping.terminal(heading)] * bool(heading) + [line]
         notes = (textwrap.fill(escaping.terminal(note), 100) for note in self.notes)
         return "\n\n".join(["\n".join(body), *notes]) + "\n"
 
     def latex(self) -> str:
-        bold = [any(map(row.get, MARKS)) for row in self.rows]
+        """To \\input anywhere."""
+        return typesetting.standalone(self.tabulars(), self.notes)
+
+    def tabulars(self) -> list[str]:
+        """The pieces in which it fits a page."""
+        rows = list(map(self.cells, self.rows))
         columns = [
-            typesetting.Column(
-                name=name,
-                symbol=self.symbols.get(name, ""),
-                numeric=bool(spec),
-                cells=[self._cell(row, name) for row in self.rows],
-                bold=bold,
-                citations=[row.get(self.cited.get(name, ""), "") for row in self.rows],
+            typesetting.Column(title, bool(spec), [row[index] for row in rows])
+            for index, (title, spec) in enumerate(
+                zip(self.header(), self.columns.values(), strict=True)
             )
-            for name, spec in self.columns.items()
         ]
-        return typesetting.typeset(columns, self.keys, self.notes)
-
-    def _cell(self, row: Mapping[str, Any], name: str) -> str:
-        value, spec = row.get(name), self.columns[name]
-        if name in self.brackets and (_missing(value) or value == 0):  # 0 would read as exact.
-            upper = self._cell(row, self.brackets[name])
-            return upper and f"< {upper}"
-        if value is None or _missing(value):
-            return ""
-        if name in (*self.brackets.values(), *self.upper_bounds):  # So it is still a bound.
-            with localcontext(rounding=ROUND_CEILING):
-                value = float(format(Decimal(str(value)), spec))
-        return format(value, spec)
-
-
-def _missing(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and math.isnan(value))
+        headings = [str(row.get(self.group, "")) for row in self.rows]
+        return typesetting.tabulars(columns, self.keys, headings)
 
 
 def _exact(value: Any) -> Any:
     if isinstance(value, str):
         return escaping.spreadsheet(value)
-    return "" if _missing(value) else value
+    return "" if cells.missing(value) else value

@@ -3,14 +3,18 @@
 import math
 import multiprocessing
 import os
+import pickle
+import signal
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from bilevel.support.dropins import FOLDER_PACKAGE
 from bilevel.support.errors import InputError, unknown
 
 Value = TypeVar("Value")
@@ -47,8 +51,12 @@ def isolated(
     The driver's heartbeats thin out geometrically, so patience grows by a tenth of the time
     already spent. A slow method is therefore never cut off, and a stuck one always is. Patience
     runs from when the process has started and unpickled `work`, so `work` must be picklable.
+    Any process that the work starts ends with it.
     """
-    context: Any = multiprocessing.get_context(method or start_method())
+    method = method or start_method()
+    context: Any = multiprocessing.get_context(method)
+    if method == "spawn":
+        work = _ByValue(work)  # type: ignore[assignment]
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(work, theirs, quiet))
     process.start()
@@ -68,9 +76,38 @@ def isolated(
         process.join(min(patience, 60))
         raise Crashed(f"its process died with exit status {process.exitcode}") from None
     finally:
-        process.kill()
+        _kill(process)
         process.join()
         ours.close()
+
+
+def kill_all() -> None:
+    """End all the isolated work of this process."""
+    for child in multiprocessing.active_children():
+        _kill(child)
+
+
+def _kill(process: Any) -> None:
+    """With its group, which holds the processes that it has started."""
+    process.kill()
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+class _ByValue:
+    """Work that is pickled by cloudpickle, since a user's problem may hold a lambda."""
+
+    def __init__(self, work: object) -> None:
+        self._work = work
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        for name, module in list(sys.modules.items()):
+            if name.startswith(FOLDER_PACKAGE):  # No other process could import it.
+                cloudpickle.register_pickle_by_value(module)
+        return pickle.loads, (cloudpickle.dumps(self._work),)
 
 
 def _heard(pipe: Connection, seconds: float) -> bool:
@@ -83,6 +120,8 @@ def _heard(pipe: Connection, seconds: float) -> bool:
 
 
 def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, quiet: bool) -> None:
+    if sys.platform != "win32":
+        os.setpgid(0, 0)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     os.dup2(2, 1)  # What the work prints must not mix with our own output.
     sent = -math.inf
@@ -109,4 +148,6 @@ def _serve(work: Callable[[Heartbeat], Any], pipe: Connection, quiet: bool) -> N
 def _die_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
+        if sys.platform != "win32":
+            os.killpg(0, signal.SIGKILL)
         os._exit(1)

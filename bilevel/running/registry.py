@@ -6,7 +6,6 @@ folder or in `baselines` under the working directory; or it is an entry point in
 """
 
 import copyreg
-import hashlib
 import sys
 import warnings
 from dataclasses import dataclass, fields
@@ -16,16 +15,16 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from pickle import PicklingError, loads
 from pkgutil import resolve_name
-from types import ModuleType
 from typing import Any
 
+from bilevel.support.digests import portable
+from bilevel.support.dropins import FOLDER_PACKAGE, files_in, module_of
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.project import ROOT
 from bilevel.toolkit.description import Method
 
 PAPER_METHODS = ("algorithm1", "algorithm2", "algorithm3", "algorithm4")
 ENTRY_POINT_GROUP = "bilevel.methods"
-FOLDER_PACKAGE = "_baselines_"
 
 
 class BrokenMethod(InputError):
@@ -44,8 +43,9 @@ class Source:
             if self.origin is None:
                 found = getattr(import_module("bilevel.online.methods"), self.name)
             elif isinstance(self.origin, Path):
-                found = getattr(_run_file(self.origin, self.origin.read_bytes()), self.name, None)
+                found = getattr(module_of(self.origin), self.name, None)
             else:
+                import_module(self.origin.module)  # Here, where a job's journal sees it.
                 found = self.origin.load()
         except (Exception, SystemExit) as error:
             cause = f"{type(error).__name__}: {error}"
@@ -53,6 +53,15 @@ class Source:
         if not isinstance(found, Method):
             raise BrokenMethod(f"{self} must define a function {self.name} under @method(...)")
         return found
+
+    @property
+    def shipped(self) -> bool:
+        return self.origin in (None, ROOT / "baselines" / f"{self.name}.py")
+
+    @property
+    def place(self) -> str:
+        """It changes if another file takes the name, and not if the user's folder is copied."""
+        return portable(self.origin) if isinstance(self.origin, Path) else str(self)
 
     def __str__(self) -> str:
         if isinstance(self.origin, Path):
@@ -64,8 +73,7 @@ def sources() -> dict[str, Source]:
     """The paper's algorithms, then the baselines by name. Of two with one name, the nearer wins."""
     found = {point.name: Source(point.name, point) for point in _entry_points(tuple(sys.path))}
     for folder in ROOT / "baselines", Path.cwd() / "baselines":
-        files = (path for path in folder.glob("*.py") if not path.name.startswith(("_", ".")))
-        found |= {path.stem: Source(path.stem, path) for path in files}
+        found |= {name: Source(name, path) for name, path in files_in(folder).items()}
     for name in found.keys() & set(PAPER_METHODS):
         warnings.warn(f"{found.pop(name)} is ignored: {name} is the paper's", stacklevel=2)
     return {name: Source(name, None) for name in PAPER_METHODS} | dict(sorted(found.items()))
@@ -95,19 +103,6 @@ def methods() -> dict[str, Method]:
 def _entry_points(search_path: tuple[str, ...]) -> tuple[EntryPoint, ...]:
     """Cached for each `sys.path`, because the scan costs as much as a short run."""
     return tuple(entry_points(group=ENTRY_POINT_GROUP))
-
-
-@cache
-def _run_file(path: Path, text: bytes) -> ModuleType:
-    """Keyed on the text, and compiled from it, so that an edit is never hidden by a cache."""
-    # Each folder is a package of its own, so that a baseline can import a helper beside it.
-    package = FOLDER_PACKAGE + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
-    sys.modules.setdefault(package, ModuleType(package)).__path__ = [str(path.parent)]
-    module = ModuleType(f"{package}.{path.stem}")
-    module.__file__, module.__package__ = str(path), package
-    sys.modules[module.__name__] = module
-    exec(compile(text, path, "exec", dont_inherit=True), vars(module))
-    return module
 
 
 def _pickled(method: Method) -> tuple[Any, ...]:

@@ -80,3 +80,4 @@ def summary(
 
 TRACE_COLUMNS = ("iteration", "seconds", "inner_calls", "outer_calls", "inner", "outer")
 FAILURES = (Status.DIVERGED, Status.INFEASIBLE, Status.FAILED, Status.TIMEOUT)
+USABLE = (Status.FINISHED, Status.TIME_LIMIT)

@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic, is_jitted
 
+from bilevel.support.numba_cache import cached_in, lasting
+
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Sums may be reordered, and so vectorised. NaN and inf keep their meaning."""
@@ -30,7 +32,8 @@ def _compiled(function: Callable[..., Any], fastmath: set[str]) -> Any:
     # digest in that name makes an edit to any code that is compiled with it a miss.
     function.__qualname__ += f"_{_digest(function)}"
     try:
-        return njit(cache=True, fastmath=fastmath)(function)
+        with cached_in(lasting()):
+            return njit(cache=True, fastmath=fastmath)(function)
     except RuntimeError:  # No folder for the cache can be written, as in a shared install.
         return njit(fastmath=fastmath)(function)
 

@@ -1,33 +1,48 @@
 """The runs in which a method failed. Their jobs end well, so that all else still builds."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from bilevel.running.result import FAILURES
 from bilevel.running.runs import load_metadata
 from bilevel.support.errors import InputError
-from bilevel.workflow.plan import Job
+from bilevel.workflow.plan import Job, Plan
+
+MOST = 8  # Lines that are listed.
 
 
-def among(jobs: Iterable[Job], results: Path) -> Iterator[tuple[Job, list[Path], str]]:
-    """Each job that stored a failed run, its files, and a line that says what happened."""
+class Failure(NamedTuple):
+    job: Job
+    cause: str
+
+
+def among(jobs: Iterable[Job]) -> Iterator[Failure]:
     for job in jobs:
-        if job.rule in ("solve", "play"):
-            files = job.files()
-            runs = (load_metadata(f) for f in files if f.suffix == ".parquet" and f.exists())
+        if job.rule.startswith("solve"):
+            runs = (load_metadata(path) for path in job.outputs if Path(path).exists())
             with suppress(InputError):  # A damaged file is outdated, and will be made again.
                 if run := next((run for run in runs if run["status"] in FAILURES), None):
-                    log = results / "logs" / job.rule / f"{job.name}.log"
-                    what = f"{job.orders['contender']} on {run['problem']}"
-                    yield job, files, f"{what}: {run['status']}: {run['reason']} ({log})"
+                    yield Failure(job, f"{run['status']}: {run['reason']}")
 
 
-def summary(lines: Sequence[str], results: Path, complete: bool = True) -> str:
-    if lines:
-        advice = "A method runs again once its file changes, or after `snakemake forget_failures`."
-        lines = [f"{len(lines)} run(s) failed:", *(f"  {line}" for line in sorted(lines)), advice]
-    if not complete:
-        where = f"Any errors are above, and in {results}/logs."
-        lines = [*lines, f"The workflow is incomplete. {where}"]
-    return "\n".join(lines) or f"No run failed. The results are in {results}."
+def listed(failures: Iterable[Failure], plan: Plan) -> list[str]:
+    """A line for each cause, with the methods and the problems that it struck, and one log."""
+    struck: dict[tuple[str, str], dict[str, Job]] = {}
+    for job, cause in sorted(failures, key=lambda failure: failure.job.name):
+        struck.setdefault((job.params["contender"], cause), {})[job.params["problem"]] = job
+    alike: dict[tuple[str, str], dict[str, Job]] = {}
+    for (method, cause), jobs in sorted(struck.items(), key=lambda item: item[0]):
+        alike.setdefault((", ".join(jobs), cause), {})[method] = next(iter(jobs.values()))
+    return shortened(
+        f"{', '.join(jobs)} on {problems}: {cause} ({plan.log(next(iter(jobs.values())))})"
+        for (problems, cause), jobs in alike.items()
+    )
+
+
+def shortened(lines: Iterable[str]) -> list[str]:
+    whole = [textwrap.shorten(line, 600) for line in lines]
+    more = [f"and {len(whole) - MOST} more"] if len(whole) > MOST else []
+    return [f"  {line}" for line in (*whole[:MOST], *more)]

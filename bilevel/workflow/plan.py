@@ -1,48 +1,25 @@
-"""The jobs that a config asks for. Each is planned once, however many experiments want it."""
+"""The jobs that a workflow has. Each is planned once, however many studies want it."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-from bilevel.catalog.entries import Entry
+from bilevel.catalog.entries import Entry, files
 from bilevel.engine.certification import Sharpness
 from bilevel.running.registry import sources
+from bilevel.support.digests import digest, portable
 from bilevel.support.errors import InputError
-from bilevel.workflow import ingredients
-from bilevel.workflow.ingredients import Ingredients
-
-# The job itself, and the helpers that baselines reach through `from bilevel import ...`.
-SOLVER = (
-    "bilevel.workflow.jobs.solving",
-    *(f"bilevel.toolkit.{name}" for name in ("composite", "local_steps", "needs", "saddle")),
-)
-
-
-@dataclass(frozen=True)
-class Contender:
-    """A method with its parameters, under the name that it has in tables."""
-
-    name: str
-    method: str
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    label: str = ""  # In place of the method's own.
-    qualifier: str = ""  # After the label, as in "Algorithm 1 (tuned)".
-    ours: bool = False  # Whether it is a variant that this suite made, and no published method.
-
-    @classmethod
-    def variant(cls, name: str, settings: Mapping[str, Any]) -> "Contender":
-        """From its entry under `variants` in the config."""
-        given = settings.get("parameters", {}), settings.get("label", name)
-        return cls(name, settings["method"], *given, ours=settings.get("ours", False))
+from bilevel.support.paths import slug
 
 
 @dataclass(frozen=True)
 class Instance:
+    """A problem with one seed, by the files of its data and of its reference."""
+
     name: str
-    key: str
+    key: str  # For file names.
     entry: Entry
     path: str
     reference: str
@@ -51,107 +28,94 @@ class Instance:
 @dataclass(frozen=True, eq=False)
 class Job:
     rule: str
-    name: str
-    path: str  # Of the output by which other jobs know it.
-    orders: dict[str, Any]
+    wildcards: Mapping[str, str]
+    outputs: list[str]
     inputs: list["Job"]
-    ingredients: Ingredients
+    params: dict[str, Any]
+    files: Mapping[str, str | None]  # Data that it is known to read, with digests as planned.
 
-    def files(self) -> list[Path]:
-        """That output, and the runs that a league's job has stored beside it."""
-        path = Path(self.path)
-        return [path, *sorted(path.parent.glob("*.parquet"))] if self.rule == "play" else [path]
+    @property
+    def path(self) -> str:
+        """Of the output by which other jobs know it."""
+        return self.outputs[0]
+
+    @property
+    def name(self) -> str:
+        return "/".join([self.rule, *self.wildcards.values()])
 
 
 class Plan:
-    def __init__(self, results: Path) -> None:
-        self.results = results
+    def __init__(self, results: Path, patience: float) -> None:
+        self.results, self.patience = results, patience
         self.sources = sources()
-        self.jobs: dict[tuple[str, str], Job] = {}
-        self._makers: dict[str, Job] = {}  # By path.
-        self._paths: dict[str, str] = {}  # By what is done.
+        self.jobs: list[Job] = []
+        self._named: dict[tuple[str, frozenset[tuple[str, str]]], Job] = {}
+        self._makers: dict[str, Job] = {}  # By the path of an output.
+        self._equal: dict[str, Job] = {}  # By what is done.
+        self._references: dict[str, str] = {}  # The first of each instance.
 
-    def find(self, rule: str, name: str) -> Job:
-        if (rule, name) not in self.jobs:
-            raise InputError(f"the config asks for no {rule} job {name!r}")
-        return self.jobs[rule, name]
+    def find(self, rule: str, wildcards: Mapping[str, str]) -> Job:
+        if (key := (rule, frozenset(wildcards.items()))) not in self._named:
+            raise InputError(f"nothing asks for the {rule} job {'/'.join(wildcards.values())!r}")
+        return self._named[key]
+
+    def maker(self, path: str) -> Job | None:
+        return self._makers.get(path)
+
+    def log(self, job: Job) -> Path:
+        return self.results / "logs" / f"{job.name}.log"
 
     def add(
         self,
         rule: str,
-        name: str,
-        output: str,
-        inputs: list[str],
-        code: Ingredients,
+        wildcards: Mapping[str, str],
+        outputs: Sequence[str],
+        inputs: Iterable[str] = (),
+        data: Iterable[str | Path] = (),
         /,
-        **orders: Any,
-    ) -> str:
-        """Plan a job unless an equal one is planned, and return the path of its output.
+        **params: Any,
+    ) -> Job:
+        """Plan a job, unless one that does the same is planned.
 
-        `output` is relative to the results, with {} for the name.
+        `outputs` are patterns under the results, as in the rule. `data` are files that no job makes.
         """
-        identity = json.dumps([rule, inputs, orders], sort_keys=True)
-        if identity not in self._paths:
-            if (rule, name) in self.jobs:
-                raise InputError(f"two different {rule} jobs are both named {name!r}; rename one")
-            path = self._paths[identity] = str(self.results / output.format(name))
-            makers = [self._makers[each] for each in inputs]
-            job = Job(rule, name, path, {"output": path, **orders}, makers, code)
-            self.jobs[rule, name] = self._makers[path] = job
-        return self._paths[identity]
+        makers = list(dict.fromkeys(self._makers[path] for path in inputs))
+        identity = json.dumps([rule, [each.path for each in makers], params], sort_keys=True)
+        if identity not in self._equal:
+            paths = [str(self.results / each.format_map(wildcards)) for each in outputs]
+            digests = {portable(path): digest(path) for path in data}
+            params = {"output": paths[0], "outputs": paths, **params}
+            job = Job(rule, wildcards, paths, makers, params, digests)
+            if self._named.setdefault((rule, frozenset(wildcards.items())), job) is not job:
+                raise InputError(f"two different jobs are both named {job.name!r}; rename one")
+            self.jobs.append(job)
+            self._equal[identity] = job
+            self._makers |= dict.fromkeys(paths, job)
+        return self._equal[identity]
 
     def instance(
-        self, name: str, entry: Entry, suffix: str = "", sharpness: Sharpness | None = None
+        self, name: str, entry: Entry, suffix: str, sharpness: Sharpness | None, tolerant: bool
     ) -> Instance:
-        """Generate a problem and certify it."""
-        key, data = slug(name + suffix), ingredients.of_data(entry)
-        path = self.add("generate", key, "problems/{}.npz", [], data, problem=name, entry=entry)
-        return Instance(name, key, entry, path, self.reference(name, entry, path, key, sharpness))
+        """Generate a problem and certify it. If `tolerant`, a fault is stored and stops no job."""
+        key = slug(name) + suffix
+        params = {"problem": name, "entry": entry, "tolerant": tolerant}
+        job = self.add("generate", {"problem": key}, [PROBLEM], [], files(entry), **params)
+        if sharpness or job.path not in self._references:  # Without a wish, any reference will do.
+            reference = self.reference(job, key, sharpness)
+            self._references.setdefault(job.path, reference)
+        else:
+            reference = self._references[job.path]
+        return Instance(name, key, entry, job.path, reference)
 
-    def reference(
-        self, name: str, entry: Entry, instance: str, key: str, sharpness: Sharpness | None
-    ) -> str:
-        # A problem that two experiments share has one file, and a reference for each sharpness.
-        key, orders = (key, {"sharpness": sharpness}) if sharpness else (Path(instance).stem, {})
-        code = ingredients.of_modules("bilevel.engine", "bilevel.catalog.assembly")
-        return self.add(
-            "certify", key, "references/{}.json", [instance], code, instance=instance, **orders
-        )
+    def reference(self, generate: Job, key: str, sharpness: Sharpness | None) -> str:
+        instance, tolerant = generate.path, generate.params["tolerant"]
+        params = {"instance": instance, "sharpness": sharpness, "tolerant": tolerant}
+        return self.add("certify", {"problem": key}, [REFERENCE], [instance], **params).path
 
-    def run(
-        self, experiment: str, instance: Instance, contender: Contender, budget: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        """Solve it. Returns the record by which figures and tables know the run."""
-        name = f"{experiment}/{instance.key}/{slug(contender.name)}"
-        path = self.add(
-            "solve",
-            name,
-            "runs/{}.parquet",
-            [instance.path],
-            self.code_of(contender.method),
-            problem=instance.name,
-            instance=instance.path,
-            contender=contender.name,
-            parameters=contender.parameters,
-            budget=budget,
-            method=contender.method,
-        )
-        return {
-            "problem": instance.name,
-            "entry": instance.entry,
-            "instance": instance.path,
-            "reference": instance.reference,
-            "run": path,
-            **{key: getattr(contender, key) for key in ("name", "method", "label", "qualifier")},
-        }
-
-    def code_of(self, method: str, *modules: str) -> Ingredients:
-        """What a job that runs a method depends on, with further modules of the project."""
-        return ingredients.of_modules(*SOLVER, *modules) | ingredients.of_method(
-            self.sources[method]
-        )
+    def descriptions(self, methods: Iterable[str]) -> str:
+        """What each of these methods says of itself."""
+        places = {name: self.sources[name].place for name in methods}
+        return self.add("describe", {}, ["methods.json"], sources=places).path
 
 
-def slug(name: str) -> str:
-    """A file name for any text. Different texts get different names."""
-    return quote(name, safe="=+") if name.strip(".") else name.replace(".", "%2E") or "%"
+PROBLEM, REFERENCE = "problems/{problem}.npz", "references/{problem}.json"

@@ -1,108 +1,178 @@
-"""The whole study: the experiments, and the figures, tables and reports that are made of them."""
+"""A study: some problems, methods and seeds, with a budget. Every experiment is planned as one.
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+    generate → certify            for each problem and seed
+    trials                        for each problem and method, if the study tunes
+    solve                         for each problem, method and seed
 
-import yaml
+Planning gives a *case* for each run: plain data by which figures and tables find and name it.
+"""
 
-from bilevel.support.project import PACKAGE
-from bilevel.workflow import ingredients
-from bilevel.workflow.config import checked
-from bilevel.workflow.experiments import Experiments
-from bilevel.workflow.league import LEAGUES, League
-from bilevel.workflow.plan import Plan
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
-# The path of a figure or table under the results, and the experiments that it shows.
-Exhibits = Mapping[str, Sequence[str]]
-ENDINGS = {"figure": (".png", ".pdf"), "table": (".csv", ".md", ".tex"), "page": (".html",)}
-TEMPLATES = ["paper_figures/page.html", "paper_figures/league/explorer.html"]
+from bilevel.catalog.entries import Entry
+from bilevel.engine.certification import Sharpness
+from bilevel.running.contenders import Contender
+from bilevel.running.driver import in_calls
+from bilevel.support.paths import slug
+from bilevel.workflow.plan import Instance, Plan
+
+Case: TypeAlias = dict[str, Any]
+RUN = "runs/{study}/{problem}/{method}.parquet"
 
 
+@dataclass(frozen=True)
+class Tuning:
+    """Each method gets so many trials on each problem. docs/league.md gives the rule."""
+
+    trials: int
+    seed: int | None = None  # Without one, on the very instance that is run.
+    share: float = 1.0  # Of the budget of calls, for each trial.
+    fixed: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Not tuned, by method.
+
+
+@dataclass(frozen=True)
 class Study:
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        self.config = checked(config)
-        self.results = Path(self.config["results"])
-        self.plan = Plan(self.results)
-        experiments = Experiments(self.config, self.plan)
-        # The inverse problems come first, so that a run they share is filed under them.
-        names = "inverse", "slater", "noise", "both_levels", "text", "rates", "bounds", "methods"
-        self._data: dict[str, Any] = {name: getattr(experiments, name)() for name in names}
-        self._leagues, published = {}, {}
-        for section in LEAGUES:
-            league = League(self.plan, experiments.catalog, section, self.config[section])
-            contenders = experiments.contenders(section, self.config[section]["leave_out"])
-            self._leagues[section] = league.data(contenders)
-            published[section] = self._leagues[section] | {
-                "instances": league.files(),
-                "methods": self._data["methods"],
-                "timed": section in self.config["publish"]["timed"],
-            }
-        self._plan_publishing(published)
-        files, text = experiments.tuning(), self.config["text"]
-        orders = {"files": files, "into": text["tuned"], "tolerance": text["tolerance"]}
-        self.plan.add("tune", "tune", "{}", files, ingredients.Ingredients(), **orders)
+    name: str
+    problems: Mapping[str, Entry]
+    methods: Sequence[Contender]
+    budget: Mapping[str, float]
+    seeds: Sequence[int] = ()  # Without any, each problem keeps its own.
+    tuning: Tuning | None = None
+    repeats: int = 1
+    # By the name of a method, and then of a parameter. Each value is run with all else as it was.
+    sweep: Mapping[str, Mapping[str, Sequence[Any]]] = field(default_factory=dict)
 
-    def publish(self, report: str, figures: Exhibits, tables: Exhibits) -> list[str]:
-        """Plan some figures and tables and their report. Returns the files to ask for."""
-        files = []
-        for rule, exhibits in ("figure", figures), ("table", tables):
-            for stem, shown in exhibits.items():
-                files += self._exhibit(rule, stem, shown)
-        everything = [name for shown in (*figures.values(), *tables.values()) for name in shown]
-        league = _league(report)
-        sections = [league, "variants"] if league else self.config.keys() - {*LEAGUES, "publish"}
-        settings = {key: self.config[key] for key in sections if key not in ("results", "patience")}
-        return files + self._exhibit(
-            "page",
-            report,
-            everything,
-            figures=[[_module(stem), f"{self.results / stem}.png"] for stem in figures],
-            tables=[_module(stem) for stem in tables],
-            settings=yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True),
+    # How a run is judged. Without tolerances, by its final values.
+    tolerances: Sequence[float] = ()
+    margins: Sequence[float] = ()  # The first is the one that tuning uses.
+    sharpness: Sharpness | None = None
+    stop_early: bool = False  # Whether a run ends once it has passed every test.
+
+    suffix: str = ""  # Tells its instances from those of other studies.
+    with_last: Sequence[str] = ()  # The methods whose last iterates are traced too.
+    tolerant: bool = False  # Whether a problem that fails is stored as such, and stops no job.
+    league: bool = False  # A league runs the defaults too, and all seeds in one job.
+
+    def plan(self, plan: Plan) -> list[Case]:
+        cases = []
+        for problem in self.problems:
+            seeds: Sequence[int | None] = self.seeds or (None,)
+            instances = [self.instance(plan, problem, seed) for seed in seeds]
+            for contender in self.methods:
+                known = contender.iterates or problem in contender.tuned
+                tuning = self.trials(plan, problem, contender) if self.tuning and not known else ""
+                for each, facts in self._lineup(contender):
+                    runs = self._runs(plan, instances, each, tuning)
+                    pairs = zip(instances, runs, strict=True)
+                    cases += [_case(*pair, each, tuning) | facts for pair in pairs]
+        return cases
+
+    def instance(self, plan: Plan, problem: str, seed: int | None) -> Instance:
+        entry, suffix = self.problems[problem], self.suffix
+        if seed is not None:
+            entry, suffix = entry | {"seed": seed}, f"{suffix}+seed={seed}"
+        return plan.instance(problem, entry, suffix, self.sharpness, self.tolerant)
+
+    def trials(self, plan: Plan, problem: str, contender: Contender) -> str:
+        """Plan the tuning of one method on one problem, and return the file of its outcome."""
+        assert self.tuning
+        instance, budget = self.instance(plan, problem, self.tuning.seed), self.budget
+        if self.tuning.share != 1:
+            budget = in_calls(math.ceil(self.tuning.share * budget["inner_calls"]))
+        reference = instance.reference if self.tolerances else ""
+        rule, output = "trials", "tuning/{problem}/{method}.json"
+        if self.league:
+            rule, output = f"trials_{self.name}", f"{self._folder}/tuning.json"
+        return plan.add(
+            rule,
+            {"problem": slug(problem), "method": slug(contender.name)},
+            [output],
+            filter(None, [instance.path, reference]),
+            **self._settings(plan, problem, contender),
+            instance=instance.path,
+            reference=reference,
+            trials=self.tuning.trials,
+            trial_budget=budget,
+            fixed=sorted(self.tuning.fixed.get(contender.method, ())),
+            tolerances=self.tolerances,
+            margins=self.margins[:1],
+        ).path
+
+    def _lineup(self, contender: Contender) -> Iterator[tuple[Contender, dict[str, Any]]]:
+        yield contender, {}
+        for parameter, values in self.sweep.get(contender.name, {}).items():
+            for value in values:
+                swept = {"method": contender.name, "parameter": parameter, "value": value}
+                yield contender.varied({parameter: value}), {"sweep": swept}
+
+    def _runs(
+        self, plan: Plan, instances: list[Instance], contender: Contender, tuning: str
+    ) -> list[str]:
+        """The file of the run on each instance."""
+        if not self.league:
+            return [self._run(plan, each, contender, tuning) for each in instances]
+        # A job for each run would make a league take twice as long.
+        runs = [(kind, each) for kind in ("tuned", "default") for each in instances]
+        references = [each.reference for each in instances] if self.stop_early else []
+        job = plan.add(
+            f"solve_{self.name}",
+            {"problem": slug(instances[0].name), "method": slug(contender.name)},
+            [f"{self._folder}/{kind}-{each.entry['seed']}.parquet" for kind, each in runs],
+            [tuning, *(each.path for each in instances), *references],
+            **self._settings(plan, instances[0].name, contender),
+            runs=[_run(each, tuning if kind == "tuned" else "") for kind, each in runs],
         )
+        return job.outputs[: len(instances)]
 
-    def _plan_publishing(self, leagues: Mapping[str, Mapping[str, Any]]) -> None:
-        into, page = (self.config["publish"][key] for key in ("into", "standings"))
-        inputs = {self._data["methods"]}
-        for league in leagues.values():
-            inputs |= {league["scores"], *league["outsiders"].values()}
-        none = ingredients.Ingredients()
-        self.plan.add("publish", "leagues", "{}", sorted(inputs), none, into=into, leagues=leagues)
-        orders = {"name": "league.documented", "output": page, "into": into}
-        self.plan.add("text", "standings", "{}", [], none, **orders)
+    def _run(self, plan: Plan, instance: Instance, contender: Contender, tuning: str) -> str:
+        params = self._settings(plan, instance.name, contender)
+        iterates = contender.iterates.format(problem=instance.name, seed=instance.entry["seed"])
+        return plan.add(
+            "solve",
+            {"study": self.name, "problem": instance.key, "method": slug(contender.name)},
+            [RUN],
+            filter(None, [instance.path, tuning]),
+            filter(None, [iterates]),
+            **params,
+            runs=[{"instance": instance.path, "tuning": tuning}],
+            with_last=contender.method in self.with_last,
+            repeats=self.repeats,
+            iterates=iterates,
+        ).path
 
-    def _exhibit(self, rule: str, stem: str, shown: Sequence[str], **orders: Any) -> list[str]:
-        known = self._data | self._leagues.get(_league(stem), {})
-        data = {key: known[key] for key in {*shown, "methods"}}
-        drawn = dict(orders.get("figures", []))
-        inputs = {*drawn.values(), *(part for part in data.values() if isinstance(part, str))}
-        inputs |= {*data.get("outsiders", {}).values()}
-        for records in (part for part in data.values() if isinstance(part, list)):
-            inputs |= {each[key] for each in records for key in ("run", "reference", "instance")}
-        modules = ["making", _module(stem), *drawn, *orders.get("tables", [])]
-        code = ingredients.of_modules(*(f"paper_figures.{module}" for module in modules))
-        if rule == "page":
-            code |= ingredients.of_files({name: PACKAGE.parent / name for name in TEMPLATES})
-        orders |= {
-            "name": _module(stem),
-            "output": str(self.results / stem),
-            "data": data,
-            "fit_from": self.config["rates"]["fit_from"],
-            "algorithm2": self.config["inverse"]["parameters"].get("algorithm2", {}),
+    def _settings(self, plan: Plan, problem: str, contender: Contender) -> dict[str, Any]:
+        stop = {"tolerance": min(self.tolerances, default=0), "margins": sorted(self.margins)}
+        return {
+            "problem": problem,
+            "contender": contender.name,
+            "method": contender.method,
+            "source": plan.sources[contender.method].place if contender.method else "",
+            "parameters": {**contender.tuned.get(problem, {}), **contender.parameters},
+            "budget": self.budget,
+            "stop": stop if self.stop_early else None,
         }
-        self.plan.add(rule, stem, "{}" + ENDINGS[rule][0], sorted(inputs), code, **orders)
-        return [f"{self.results / stem}{ending}" for ending in ENDINGS[rule]]
+
+    @property
+    def _folder(self) -> str:
+        return f"{self.name}/runs/{{problem}}/{{method}}"
 
 
-def _league(stem: str) -> str:
-    """The one that an exhibit belongs to, if any."""
-    folder = stem.partition("/")[0]
-    return folder if folder in LEAGUES else ""
+def _run(instance: Instance, tuning: str) -> dict[str, str]:
+    return {"instance": instance.path, "reference": instance.reference, "tuning": tuning}
 
 
-def _module(stem: str) -> str:
-    """Of `paper_figures`, which has the exhibits of both leagues in its package `league`."""
-    if _league(stem):
-        return f"league.{stem.partition('/')[2]}"
-    return stem.removeprefix("figures/").removeprefix("tables/")
+def _case(instance: Instance, run: str, contender: Contender, tuning: str) -> Case:
+    return {
+        "problem": instance.name,
+        "entry": instance.entry,
+        "instance": instance.path,
+        "reference": instance.reference,
+        "tuning": tuning,
+        "run": run,
+        **{key: getattr(contender, key) for key in ("name", "method", "label", "qualifier")},
+        "ours": contender.ours,
+        "parameters": contender.parameters,
+    }

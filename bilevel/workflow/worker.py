@@ -14,44 +14,42 @@ from pathlib import Path
 from typing import Any
 
 from bilevel.running.isolation import isolated, start_method
+from bilevel.support import journal, numba_cache
 
-# The module that has a function of each rule's name.
+# The module that has the function of each rule. `solve_league` and the like call that of `solve`.
 MODULES = {
-    "generate": "bilevel.workflow.jobs.preparing",
-    "certify": "bilevel.workflow.jobs.preparing",
-    "bounds": "bilevel.workflow.jobs.preparing",
+    **dict.fromkeys(["generate", "certify", "adopt", "bounds"], "bilevel.workflow.jobs.preparing"),
+    **dict.fromkeys(["trials", "tune"], "bilevel.workflow.jobs.trials"),
     "solve": "bilevel.workflow.jobs.solving",
     "describe": "bilevel.workflow.jobs.describing",
-    "trials": "bilevel.workflow.jobs.trials",
-    "tune": "bilevel.workflow.jobs.trials",
-    "play": "bilevel.league.playing",
     "score": "bilevel.league.scoring",
     "outsiders": "bilevel.league.outsiders",
-    "adopt": "bilevel.league.matching",
-    "publish": "bilevel.league.publishing",
-    **dict.fromkeys(["figure", "table", "page", "text"], "paper_figures.making"),
+    **dict.fromkeys(["figure", "table", "page", "publish"], "paper_figures.making"),
+    **dict.fromkeys(["traces", "section", "rank"], "paper_figures.making"),
 }
-# What most jobs import.
-PRELOADED = [__name__, MODULES["solve"], "pyarrow.parquet"]
+# What most jobs import. `bilevel` comes first, so that the journal sees every later import.
+PRELOADED = ["bilevel", __name__, MODULES["solve"], "pyarrow.parquet"]
 # Slow imports, which the server makes if at least so many jobs of these rules are to run.
 WORTH_PRELOADING = {
-    "pandas": (2, {"figure", "table", "page", "score"}),
-    "seaborn": (2, {"figure"}),
-    "scipy.fftpack.convolve": (20, {"generate", "certify", "solve", "play"}),
+    "paper_figures.making": (2, {"figure", "table", "page", "score", "traces", "section"}),
+    "bilevel.plots_tables.drawing": (2, {"figure"}),
+    "scipy.fftpack.convolve": (20, {"generate", "certify", "solve", "trials"}),
 }
+PARENT = "BILEVEL_PARENT"  # Has the process of the `bilevel` command, with which Snakemake ends.
 THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 LONGEST_FOLDER = 64  # Bytes. The path of a socket may have 103, of which Python adds 32.
 
 
-def perform(rule: str, orders: Mapping[str, Any], patience: float) -> None:
+def perform(rule: str, params: Mapping[str, Any], patience: float) -> None:
     """In this process."""
-    getattr(import_module(MODULES[rule]), rule)(orders, patience)
+    function = _function(rule)
+    getattr(import_module(MODULES[function]), function)(params, patience)
 
 
 def expect(rules: Iterable[str]) -> None:
     """Be ready for a job of each of these rules, before the first of them starts."""
     if _start_method() == "forkserver":
-        counts = Counter(rules)
+        counts = Counter(map(_function, rules))
         wanted = (
             module
             for module, (least, users) in WORTH_PRELOADING.items()
@@ -60,30 +58,50 @@ def expect(rules: Iterable[str]) -> None:
         multiprocessing.set_forkserver_preload([*_preloaded(), *wanted])
 
 
-def perform_apart(rule: str, orders: Mapping[str, Any], patience: float, log: str) -> None:
-    """In another, whose output goes to the log. Raises `Crashed` if the job fails."""
-    isolated(partial(_logged, rule, orders, patience, log), math.inf, method=_start_method())
+def perform_apart(
+    rule: str, params: Mapping[str, Any], patience: float, log: Path
+) -> tuple[dict[str, str | None], set[str]]:
+    """In another, whose output goes to the log. Raises `Crashed` if the job fails.
+
+    Returns the files that it read, with their digests, and the top-level modules that it imported.
+    """
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="bilevel-", ignore_cleanup_errors=True) as scratch:
+        work = partial(_logged, rule, params, patience, log, Path(scratch))
+        isolated(work, math.inf, method=_start_method())
+        return journal.read(Path(scratch, "journal"))
 
 
 def _logged(
-    rule: str, orders: Mapping[str, Any], patience: float, log: str, heartbeat: object
+    rule: str,
+    params: Mapping[str, Any],
+    patience: float,
+    log: Path,
+    scratch: Path,
+    heartbeat: object,
 ) -> None:
-    with Path(log).open("wb") as file:
+    with log.open("wb") as file:
         for stream in 1, 2:
             os.dup2(file.fileno(), stream)
-    sys.path.append(str(Path.cwd()))  # A baseline may import modules of the user's project.
-    perform(rule, orders, patience)
+    journal.begin(scratch / "journal")
+    with numba_cache.cached_in(scratch):
+        perform(rule, params, patience)
+
+
+def _function(rule: str) -> str:
+    return rule.partition("_")[0]
 
 
 @cache
 def _start_method() -> str:
     """Snakemake runs threads, and so cannot fork safely. A server that runs none forks for it."""
     os.environ |= dict.fromkeys([*THREAD_LIMITS, "VECLIB_MAXIMUM_THREADS"], "1")
+    os.environ[journal.VARIABLE] = "on"
     if start_method() not in ("fork", "forkserver"):
         return start_method()
     if not _has_room_for_a_socket():
         return "spawn"
-    # The server must import the very code that the plan has digests of.
+    # The server must import the very code that has made the plan.
     os.environ |= {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
     multiprocessing.set_forkserver_preload(_preloaded())
     return "forkserver"

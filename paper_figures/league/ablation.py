@@ -1,4 +1,4 @@
-"""Each of our variants against the method that it varies, by inner oracle calls.
+"""Each of the suite's variants against the method that it varies, by inner oracle calls.
 
 ratio is the variant's shifted geometric mean over the method's, so under 1 the variant is quicker.
 It is taken on those discriminating problems of the class to which both apply. When their families
@@ -9,7 +9,7 @@ from itertools import product
 
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import HELD_OUT, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The ablation"
 COLUMNS = {
@@ -18,8 +18,8 @@ COLUMNS = {
 }
 
 
-def tabulate(material: Material) -> Table:
-    scores, rows = Scores(material), []
+def tabulate(results: Results) -> Table:
+    scores, rows = Scores(results), []
     pairs = {name: each["method"] for name, each in scores.contenders.items() if each["ours"]}
     groups = [group for group in (scores.ranked_class, HELD_OUT) if group in scores.classes]
     for (variant, method), group, tuned in product(pairs.items(), groups, (False, True)):

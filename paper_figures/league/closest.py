@@ -11,7 +11,7 @@ from bilevel.league.scoring import CLOSEST
 from bilevel.league.yardstick import shortfall
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import CASE, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The closest misses"
 COLUMNS = {
@@ -21,8 +21,8 @@ COLUMNS = {
 PLACES = 3
 
 
-def tabulate(material: Material) -> Table:
-    scores = Scores(material)
+def tabulate(results: Results) -> Table:
+    scores = Scores(results)
     runs = scores.main[~scores.main.groupby(CASE)["solved"].transform("any").astype(bool)]
     runs = runs.rename(columns=dict(zip(CLOSEST, ("gap", "excess"), strict=True)))
     factors = shortfall(runs["gap"], runs["excess"], runs["tolerance"], scores.settings["margin"])

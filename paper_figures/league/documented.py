@@ -8,7 +8,7 @@ from bilevel.league.published import Published
 from bilevel.plots_tables.table import Table
 from paper_figures.league import ablation, closest, outsiders, overview, sensitivity
 from paper_figures.league.scores import ALL, DISCRIMINATING, HELD_OUT, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLES = {"league": "The small league", "league_large": "The large league"}
 LEADERS = 6
@@ -18,29 +18,27 @@ OPENING = """\
 Which method needs the fewest oracle calls, on small problems and on those of real size.
 [The leagues](league.md) explains the terms and the protocol, and draws conclusions. `bregman` is
 the suite's own entry, and `inner_only` is the control, which ignores the outer function. A row
-marked "our variant" is a method with one part turned off or added by us, and is in no paper.
+marked "suite's variant" is a method with one part turned off or added by us, and is in no paper.
 
 `snakemake publish` writes this page from the scores in `data/leagues`. Do not edit it.
 """
 
 
-def write(material: Material) -> str:
-    leagues = {
-        title: Published(Path(material.orders["into"], key)) for key, title in TITLES.items()
-    }
+def write(folder: Path) -> str:
+    leagues = {title: Published(folder / key) for key, title in TITLES.items()}
     return "\n".join([OPENING, *(part for each in leagues.items() for part in _league(*each))])
 
 
 def _league(title: str, published: Published) -> Iterator[str]:
-    material = Material({"data": published.data()})
-    scores = Scores(material)
+    results = Results({"data": published.data()})
+    scores = Scores(results)
     yield f"## {title}\n\nPublished {published.provenance()}.\n"
     if not scores.classes:
         yield "No problem could be scored.\n"
         return
     legend = (
         f"{overview.legend(scores)} Nine resampled means in ten lie between low and high. "
-        "over_leader is a tuned method's calls over the leader's, where both apply."
+        "Over leader is a tuned method's calls over the leader's, where both apply."
     )
     table = _standings(scores, scores.ranked_class)
     yield replace(table, notes=[legend]).markdown()
@@ -52,22 +50,22 @@ def _league(title: str, published: Published) -> Iterator[str]:
         yield f"### On the held-out problems\n\nThe leaders on these alone: {names}.\n"
         table = _standings(scores, HELD_OUT)
         yield replace(table, rows=table.rows[: 2 * LEADERS]).markdown()
-    if (table := ablation.tabulate(material)).rows:
+    if (table := ablation.tabulate(results)).rows:
         yield f"### The ablation\n\n{ablation.__doc__}"
         yield _side_by_side(table).markdown()
-    if (table := closest.tabulate(material)).rows:
+    if (table := closest.tabulate(results)).rows:
         yield f"### The closest misses\n\n{closest.__doc__}"
         columns = {name: spec for name, spec in table.columns.items() if name != "place"}
         yield Table(columns, [row for row in table.rows if row["place"] == 1]).markdown()
     yield "### Under other criteria\n\nThe leaders again, with another margin on the excess.\n"
-    table = sensitivity.tabulate(material)
+    table = sensitivity.tabulate(results)
     yield replace(table, rows=table.rows[:LEADERS], notes=table.notes[:1]).markdown()
     if scores.main["seconds"].notna().any():
         yield "### By time\n\nMean seconds of the tuned leaders, with ranges as above.\n"
         yield _by_time(scores).markdown()
     if published.about["outsiders"]:
         yield f"### Against solvers\n\n{outsiders.__doc__}"
-        table = outsiders.tabulate(material)
+        table = outsiders.tabulate(results)
         yield replace(table, notes=table.notes[:1]).markdown()
 
 

@@ -5,14 +5,15 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from bilevel.plots_tables import style
+from bilevel.plots_tables.looks import COLOURS
 from paper_figures.league.scores import ALL, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "Tolerances met, by problem"
 
 
-def draw(material: Material) -> Figure:
-    scores = Scores(material)
+def draw(results: Results) -> Figure:
+    scores = Scores(results)
     if scores.main.empty:
         return style.empty("No problem could be scored.")
     problems = scores.classes[ALL]
@@ -31,7 +32,7 @@ def draw(material: Material) -> Figure:
         colours = sns.color_palette("YlGnBu", as_cmap=True)
         cells = np.where(applies, solved, np.nan)
         mesh = axes.pcolormesh(cells, cmap=colours, vmin=0, vmax=most, edgecolor="w", linewidth=0.3)
-        for flags, marker, colour in (~applies, "_", "0.6"), (failed, "x", style.COLOURS[1]):
+        for flags, marker, colour in (~applies, "_", "0.6"), (failed, "x", COLOURS[1]):
             rows, columns = np.nonzero(flags)
             axes.plot(columns + 0.5, rows + 0.5, marker, color=colour, markeredgewidth=0.8)
         marked = [style.text(p) + ("" if p in scores.discriminating else " †") for p in problems]
@@ -45,6 +46,12 @@ def draw(material: Material) -> Figure:
     pair[0].invert_yaxis()
     bar = {"location": "top", "shrink": 0.4, "aspect": 30, "pad": 0.03, "ticks": range(most + 1)}
     figure.colorbar(mesh, ax=pair, label="Tolerances met", **bar)  # type: ignore[arg-type]
-    key = "† Not discriminating: the control solves it.   – Does not apply.   × A run failed."
-    style.note(figure, [key, *scores.notes])
     return figure
+
+
+def notes(results: Results) -> list[str]:
+    key = (
+        "A dagger marks a problem that the control solves, a dash a method that does not apply, "
+        "and a cross a run that failed."
+    )
+    return [key, *Scores(results).notes]

@@ -1,8 +1,8 @@
 """The share of each class's problems that a method solves, of those to which it applies.
 
-solved is the mean over seeds, and solved_min and solved_max the worst and the best seed.
-solved_customary is the share under the customary criterion on the two gaps. failed counts runs
-that diverged or broke, and median_calls is over the runs that solved their problem.
+solved is the mean over seeds, and solved min and solved max the worst and the best seed.
+solved customary is the share under the customary criterion on the two gaps. failed counts runs
+that diverged or broke, and median calls is over the runs that solved their problem.
 """
 
 import math
@@ -13,7 +13,7 @@ import pandas as pd
 from bilevel.league.scoring import CUSTOMARY
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores, comparable, share
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The share solved, by class"
 COLUMNS = {
@@ -23,8 +23,8 @@ COLUMNS = {
 }
 
 
-def tabulate(material: Material) -> Table:
-    scores, table = Scores(material), []
+def tabulate(results: Results) -> Table:
+    scores, table = Scores(results), []
     relevant = scores.rows[scores.rows["criterion"].isin([scores.criterion, CUSTOMARY])]
     for name, problems in scores.classes.items():
         groups = relevant[relevant["problem"].isin(problems)].groupby(

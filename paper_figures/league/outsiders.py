@@ -12,7 +12,7 @@ from typing import Any
 
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "Against minimize and CVXPY"
 COLUMNS = {
@@ -22,11 +22,11 @@ COLUMNS = {
 }
 
 
-def tabulate(material: Material) -> Table:
-    scores, rows = Scores(material), []
+def tabulate(results: Results) -> Table:
+    scores, rows = Scores(results), []
     runs = scores.main[scores.main["tolerance"] == min(scores.tolerances)]
     runs = runs[~runs["tuned"] & (runs["seed"] == scores.settings["seeds"][0])]
-    for problem, path in material.orders["data"]["outsiders"].items():
+    for problem, path in results.params["data"]["outsiders"].items():
         own = runs[runs["problem"] == problem]
         row = {"problem": problem, "method": "not scored" if own.empty else "none"}
         for best in own[own["solved"]].nsmallest(1, "seconds").itertuples():

@@ -45,8 +45,8 @@ def kind(scores: Scores, name: str) -> str:
     if name == scores.settings["control"]:
         return "control"
     if name == OUR_ENTRY:
-        return "our entry"
-    return "our variant" if scores.contenders[name]["ours"] else ""
+        return "suite's entry"
+    return "suite's variant" if scores.contenders[name]["ours"] else ""
 
 
 def span(best: int, worst: int) -> str:

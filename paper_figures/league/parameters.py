@@ -4,14 +4,14 @@ import json
 from pathlib import Path
 
 from bilevel.plots_tables.table import Table
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The tuned values"
 
 
-def tabulate(material: Material) -> Table:
+def tabulate(results: Results) -> Table:
     rows = []
-    for record in material.orders["data"]["league"]["records"]:
+    for record in results.params["data"]["league"]["records"]:
         tuning = json.loads(Path(record["folder"], "tuning.json").read_text(encoding="utf-8"))
         if chosen := ", ".join(f"{name}={value:g}" for name, value in tuning["chosen"].items()):
             rows.append({"problem": record["problem"], "method": record["name"], "tuned": chosen})

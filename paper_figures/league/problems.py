@@ -9,7 +9,7 @@ from bilevel.engine import Reference
 from bilevel.league.yardstick import Yardstick
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import ALL, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The problems"
 COLUMNS = {
@@ -18,8 +18,8 @@ COLUMNS = {
 }
 
 
-def tabulate(material: Material) -> Table:
-    scores, rows = Scores(material), []
+def tabulate(results: Results) -> Table:
+    scores, rows = Scores(results), []
     paths = {record["problem"]: record["references"] for record in scores.settings["records"]}
     for problem, group in scores.problems.items():
         references = [Reference.load(path) for path in paths[problem].values()]
@@ -33,7 +33,7 @@ def tabulate(material: Material) -> Table:
         if problem in scores.classes.get(ALL, []):
             row["discriminating"] = "yes" if problem in scores.discriminating else "no"
         row["note"] = next((each.note for each in references if each.note), "")
-        if all(each.usable for each in yardsticks):
+        if not any(each.obstacle for each in yardsticks):
             row["width"] = max(each.width(t) for each in yardsticks for t in scores.tolerances)
         rows.append(row)
     return Table(COLUMNS, rows, scores.notes)

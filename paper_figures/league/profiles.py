@@ -1,61 +1,66 @@
-"""Performance and data profiles: a row for default and for tuned, a column for each tolerance."""
+"""A league's profiles: a row for default and one for tuned, and a column for each tolerance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-import numpy as np
-from matplotlib.figure import Figure
-
-from bilevel.plots_tables import style
+from bilevel.plots_tables import profiles
+from bilevel.plots_tables.charts import Axis, Chart
+from bilevel.plots_tables.looks import Look, looks_of
+from bilevel.plots_tables.remarks import scientific
 from bilevel.running.registry import PAPER_METHODS
 from paper_figures.league.scores import Scores, comparable
-from paper_figures.material import Material
+from paper_figures.results import Results
 
-COSTS = {"inner_calls": "Inner oracle calls", "seconds": "Seconds"}
 LEADERS = 3  # Of the tuned ranking, and of the default one.
+SHARES = "A share is of the instances to which the method applies."
 
 
-def draw(
-    material: Material, cost: str, relative: bool, entry: str = "", caveats: Sequence[str] = ()
-) -> Figure:
-    """With `relative`, a cost is divided by the least of any method on the same instance.
+def caption(results: Results) -> tuple[str, str]:
+    cost = "oracle calls" if results.params["cost"] == "inner_calls" else "time"
+    if results.params["relative"]:
+        return (
+            f"Performance profiles by {cost}",
+            "The share solved within a factor of the least cost.",
+        )
+    return f"Data profiles by {cost}", "The share solved within a cost."
 
-    An `entry` is a method that stands out, in place of the paper's.
-    """
-    scores = Scores(material)
+
+def chart(results: Results) -> Chart:
+    scores, cost = Scores(results), results.params["cost"]
+    papers = [name for name in PAPER_METHODS if name in scores.contenders]
+    # The looks are dealt once for all four profiles, so that a method has the same in each.
+    looks = looks_of([*leaders(scores, "inner_calls"), *papers, *leaders(scores, "seconds")], False)
+    shown = {name: looks[name] for name in (*leaders(scores, cost), *papers)}
+    colour = "In colour are the leaders, without the suite's variants, and the paper's methods."
+    return of(scores, cost, results.params["relative"], shown, [colour])
+
+
+def of(
+    scores: Scores, cost: str, relative: bool, looks: Mapping[str, Look], notes: list[str]
+) -> Chart:
+    """With `relative`, a cost is divided by the least of any method on the same instance."""
     runs = comparable(scores.main, cost)
-    least = runs.groupby(["tuned", "tolerance", "problem", "seed"])[cost].transform("min")
-    runs = runs.assign(cost=runs[cost] / least if relative else runs[cost])
-    if not (runs["cost"] > 0).any():
-        return style.empty("No run solved its problem.")
-    finite = runs["cost"][runs["cost"].between(0, np.inf, inclusive="neither")]
-    grid = np.geomspace(finite.min(), 1.5 * finite.max(), 400)
-    papers = [] if entry else [name for name in PAPER_METHODS if name in set(runs["name"])]
-    # The leaders by calls choose first, so that each has one look in all profiles.
-    shown = [*_leaders(scores, cost), *papers]
-    palette = style.highlighted([*_leaders(scores, "inner_calls"), *shown])
-    looks = {name: palette[name] for name in shown}
-    looks |= {entry: style.BOLD} if entry in set(runs["name"]) else {}
-    figure, rows = style.panels(2, len(scores.tolerances), height=2.3, sharex=True, sharey=True)
-    for tuned, row in zip((False, True), rows, strict=True):
-        for tolerance, axes in zip(scores.tolerances, row, strict=True):
-            panel = runs[(runs["tuned"] == tuned) & (runs["tolerance"] == tolerance)]
-            for index, (name, costs) in enumerate(panel.groupby("name")["cost"]):
-                shares = (costs.to_numpy()[:, None] <= grid).mean(axis=0)
-                marks = (40 + 37 * index % 170, 170)
-                axes.plot(grid, shares, markevery=marks, **looks.get(name, style.MUTED))
-            axes.set_title(f"{'Tuned' if tuned else 'Default'}, τ = {tolerance:g}")
-            axes.set(xscale="log", ylim=(-0.02, 1.02))
-        row[0].set_ylabel("Share solved")
-    for axes in rows[-1]:
-        axes.set_xlabel(f"{COSTS[cost]} / the least" if relative else COSTS[cost])
-    key = {style.text(scores.contenders[name]["label"]): look for name, look in looks.items()}
-    style.legend(figure, key | ({"Others": style.MUTED} if {*runs["name"]} - {*looks} else {}))
-    others = "" if entry else ", and the paper's methods"
-    colour = f"In colour are the leaders, other than our variants{others}."
-    share = "A share is of the instances to which the method applies."
-    style.note(figure, [colour, share, *caveats, *scores.notes])
-    return figure
+    instance = ["tuned", "tolerance", "problem", "seed"]
+    runs = runs.assign(cost=profiles.costs_of(runs, cost, instance, relative))
+    grid, x = (
+        profiles.grid_for(runs["cost"]),
+        Axis(profiles.COSTS[cost] + " / the least" * relative),
+    )
+    labels = {name: each["label"] for name, each in scores.contenders.items()}
+    rows = [
+        [
+            profiles.panel(
+                {str(name): costs.to_numpy() for name, costs in own.groupby("name")["cost"]},
+                *(grid, x, labels, looks),
+                f"{'Tuned' if tuned else 'Default'}, τ = {scientific(tolerance)}",
+            )
+            for tolerance in scores.tolerances
+            for own in [runs[(runs["tuned"] == tuned) & (runs["tolerance"] == tolerance)]]
+        ]
+        for tuned in (False, True)
+    ]
+    order = [labels[name] for name in looks]
+    return Chart(rows if len(runs) else [], [*notes, SHARES, *scores.notes], 2.1, order)
 
 
-def _leaders(scores: Scores, cost: str) -> list[str]:
+def leaders(scores: Scores, cost: str) -> list[str]:
     return [name for tuned in (True, False) for name in scores.leaders(cost, tuned, LEADERS)]

@@ -2,9 +2,9 @@
 
 mean is the shifted geometric mean of the cost to reach each tolerance, where a miss counts as
 twice a whole run. So does a problem to which the method does not apply, and problems is the number
-to which it does, out_of those in the class. When the families of problems are drawn again with
-replacement, nine means in ten lie between low and high, and nine ranks in ten between best_rank and
-worst_rank. over_leader is a method's mean over the leader's, on the problems to which both apply.
+to which it does, out of those in the class. When the families of problems are drawn again with
+replacement, nine means in ten lie between low and high, and nine ranks in ten between the best and the
+worst rank. Over leader is a method's mean over the leader's, on the problems to which both apply.
 A class ranks only the methods that apply to some of its problems.
 """
 
@@ -13,7 +13,7 @@ from itertools import product
 from bilevel.league.scoring import COSTS
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The ranking by class"
 COLUMNS = {
@@ -24,8 +24,8 @@ COLUMNS = {
 }
 
 
-def tabulate(material: Material) -> Table:
-    scores = Scores(material)
+def tabulate(results: Results) -> Table:
+    scores = Scores(results)
     groups = sorted(scores.classes, key=lambda group: group != scores.ranked_class)
     rows = [
         {"class": group, "cost": cost, "tuned": tuned, "method": name, **row}

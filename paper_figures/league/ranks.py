@@ -9,19 +9,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from bilevel.plots_tables import style
-from paper_figures.league.profiles import COSTS
+from bilevel.plots_tables.looks import COLOURS
+from bilevel.plots_tables.profiles import COSTS
 from paper_figures.league.scores import Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The ranking"
 LOOKS = {
-    "Tuned": {"color": style.COLOURS[0], "marker": "o", "linestyle": ""},
-    "Default": {"color": style.COLOURS[1], "marker": "o", "linestyle": "", "fillstyle": "none"},
+    "Tuned": {"color": COLOURS[0], "marker": "o", "linestyle": ""},
+    "Default": {"color": COLOURS[1], "marker": "o", "linestyle": "", "fillstyle": "none"},
 }
 
 
-def draw(material: Material) -> Figure:
-    scores = Scores(material)
+def draw(results: Results) -> Figure:
+    scores = Scores(results)
     tables = {(cost, t): scores.ranking(cost, t) for cost in COSTS for t in (True, False)}
     names = list(dict.fromkeys(name for table in tables.values() for name in table.index))
     if not names:
@@ -33,7 +34,7 @@ def draw(material: Material) -> Figure:
             tables[cost, t].reindex(names, columns=["mean", "low", "high"]).astype(float)
             for t in (True, False)
         )
-        axes.hlines(places, tuned["low"], tuned["high"], style.COLOURS[0], alpha=0.35, linewidth=3)
+        axes.hlines(places, tuned["low"], tuned["high"], COLOURS[0], alpha=0.35, linewidth=3)
         axes.plot(tuned["mean"], places, **LOOKS["Tuned"])
         axes.plot(default["mean"], places, markeredgewidth=0.8, **LOOKS["Default"])
         axes.set(xscale="log", xlabel=label)
@@ -43,11 +44,15 @@ def draw(material: Material) -> Figure:
     counts = {
         name: n for table in reversed(tables.values()) for name, n in table["problems"].items()
     }
-    count, kind = len(scores.classes[scores.ranked_class]), scores.ranked_class
+    count = len(scores.classes[scores.ranked_class])
     labels = [f"{scores.contenders[name]['label']}  {counts[name]}/{count}" for name in names]
     pair[0].set_yticks(places, list(map(style.text, labels)))
     pair[0].set_ylim(len(names) - 0.4, -0.6)
     style.legend(figure, LOOKS)
-    basis = f"On the class “{kind}”. After each method, the problems to which it applies."
-    style.note(figure, [basis, *scores.notes])
     return figure
+
+
+def notes(results: Results) -> list[str]:
+    scores = Scores(results)
+    basis = f"On the class “{scores.ranked_class}”."
+    return [basis, "After each method stand the problems to which it applies.", *scores.notes]

@@ -6,7 +6,7 @@ from bilevel.running.runs import load_metadata
 from paper_figures import page
 from paper_figures.league import explorer
 from paper_figures.league.scores import Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 INTRODUCTION = """
 Every method gets {calls:,} inner oracle calls a run, companions and line searches included. A
@@ -35,20 +35,22 @@ LIMITATIONS = [
 STOPPED = "A run ends once it has passed every test, so a later divergence goes unseen."
 
 
-def render(material: Material) -> str:
-    scores = Scores(material)
+def render(results: Results) -> str:
+    scores = Scores(results)
     failed = scores.main[scores.main["failed"]].drop_duplicates(["name", "problem", "tuned"])
     folders = (Path(record["folder"]) for record in scores.settings["records"])
     return page.render(
-        material,
-        title=f"Convex bilevel optimization: {Path(material.orders['output']).parent.name}",
-        introduction=INTRODUCTION.format(
-            calls=scores.settings["inner_calls"],
-            margin=100 * scores.settings["margin"],
-            discriminating=len(scores.discriminating),
-            problems=len(scores.problems),
-        ),
-        opening=explorer.render(scores) if scores.classes else "",
+        results,
+        title=f"Convex bilevel optimization: {Path(results.params['output']).parent.name}",
+        introduction=[
+            INTRODUCTION.format(
+                calls=scores.settings["inner_calls"],
+                margin=100 * scores.settings["margin"],
+                discriminating=len(scores.discriminating),
+                problems=len(scores.problems),
+            )
+        ],
+        explorer=explorer.render(scores) if scores.classes else "",
         limitations=LIMITATIONS + [STOPPED] * scores.settings["stop_early"],
         failures=[
             f"{run['name']} ({'tuned' if run['tuned'] else 'default'}) on {run['problem']}: "

@@ -1,5 +1,7 @@
 """The scores, and the few facts about them that all exhibits share."""
 
+from collections.abc import Collection
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,8 +11,9 @@ import pandas as pd
 from bilevel.league.ranking import PENALTY, SHIFTS, ranking, ratio
 from bilevel.league.scoring import CLOSEST, CUSTOMARY, criterion
 from bilevel.league.yardstick import SOLVED_START, UNCERTIFIED
+from bilevel.plots_tables.labels import labels_of
 from bilevel.running.result import FAILURES, Status
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 ALL, DISCRIMINATING, HELD_OUT = "all", "discriminating", "held-out"
 CASE = ["problem", "tolerance"]
@@ -24,14 +27,15 @@ class Ratio(NamedTuple):
 
 
 class Scores:
-    def __init__(self, material: Material) -> None:
-        self.settings = material.orders["data"]["league"]
+    def __init__(self, results: Results) -> None:
+        self.settings = results.params["data"]["league"]
         records = self.settings["records"]
-        order = list(material.methods)
+        order = list(results.methods)
         ranked = sorted(records, key=lambda record: order.index(record["method"]))
+        labels = labels_of(records, results.methods, results.params.get("for_others", False))
         self.contenders: dict[str, dict[str, Any]] = {
             record["name"]: {
-                "label": record["label"] or material.methods[record["method"]]["label"],
+                "label": labels[record["name"]],
                 "rank": order.index(record["method"]),
                 "variant": record["name"] != record["method"],
                 "method": record["method"],
@@ -41,7 +45,7 @@ class Scores:
         }
         self.problems = {record["problem"]: record["class"] for record in records}
         self.families = {each["problem"]: each.get("family", each["problem"]) for each in records}
-        rows = pd.read_parquet(material.orders["data"]["scores"])
+        rows = pd.read_parquet(results.params["data"]["scores"])
         rows = rows.assign(**{name: np.nan for name in CLOSEST if name not in rows})
         self.tolerances = sorted(set(rows["tolerance"]), reverse=True)
         self.criteria = list(dict.fromkeys(rows["criterion"]))
@@ -56,7 +60,7 @@ class Scores:
         judge = rows["criterion"].replace(CUSTOMARY, self.criterion)
         decided = rows.groupby([*CASE, judge])["decided"].transform("all").astype(bool)
         self._undecided = rows[~decided & (rows["criterion"] == self.criterion)]
-        # A run that broke does not say whether it read the matrix, but the method's others do.
+        # A run that broke does not say whether its count is whole, but the method's others do.
         failed = rows["status"].isin(FAILURES)
         reads = ~rows.groupby("name")["metered"].transform("all").astype(bool)
         self.rows = rows.assign(
@@ -80,6 +84,14 @@ class Scores:
         )
         tested = verdicts[~verdicts["solved"] & verdicts["applies"] & ~verdicts["failed"]]
         return [problem for problem in self.problems if problem in tested.index]
+
+    def among(self, names: Collection[str]) -> "Scores":
+        """Of these contenders alone, on the problems and in the classes of the whole league."""
+        fewer = copy(self)
+        fewer.discriminating, fewer.classes = self.discriminating, self.classes
+        fewer.contenders = {name: each for name, each in self.contenders.items() if name in names}
+        fewer.rows, fewer.main = (rows[rows["name"].isin(names)] for rows in (self.rows, self.main))
+        return fewer
 
     @cached_property
     def classes(self) -> dict[str, list[str]]:
@@ -141,8 +153,16 @@ class Scores:
         logs = runs.pivot_table("log", "problem", "name")
         return self._ratio(logs, name, other, SHIFTS["inner_calls"])
 
+    def means(self) -> pd.DataFrame:
+        """The mean calls of each tuned method, a column, on each of the ranked problems."""
+        rows = self._rows_of(self.ranked_class, self.criterion)
+        logs = self._with_logs(rows[rows["tuned"]], "inner_calls").pivot_table(
+            "log", "problem", "name"
+        )
+        return np.exp(logs) - SHIFTS["inner_calls"]
+
     def leaders(self, cost: str, tuned: bool, most: int) -> list[str]:
-        """Without our variants, which would crowd out the published methods."""
+        """Without the suite's variants, which would crowd out the published methods."""
         solving = self.ranking(cost, tuned).query("solved > 0").index
         return [name for name in solving if not self.contenders[name]["ours"]][:most]
 
@@ -158,7 +178,7 @@ class Scores:
             "Left out, for want of a certified frontier": self.uncertified,
             "Left out, since the start already solves the inner level": self.solved_at_start,
             "Left out, since the frontier's bracket is too wide to judge every run": loose,
-            "Not ranked by calls where they read the entries of the inner matrix": unmetered,
+            "Not ranked by calls where the count misses some of their work": unmetered,
             "The same on every seed, so tuned on what is scored (try start: random)": unseeded,
         }
         return [f"{remark}: {', '.join(names)}." for remark, names in remarks.items() if names]

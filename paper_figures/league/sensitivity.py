@@ -10,13 +10,13 @@ from typing import Any
 
 from bilevel.plots_tables.table import Table
 from paper_figures.league.scores import CASE, Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 TITLE = "The ranking under other criteria"
 
 
-def tabulate(material: Material) -> Table:
-    scores = Scores(material)
+def tabulate(results: Results) -> Table:
+    scores = Scores(results)
     problems = scores.classes.get(scores.ranked_class, [])
     runs = scores.rows[scores.rows["tuned"] & scores.rows["problem"].isin(problems)]
     applicable = runs[runs["criterion"] == scores.criterion].groupby("name")["applies"].sum()

@@ -11,16 +11,18 @@ groups:
   - generate=prepare
   - certify=prepare
   - solve=solve
-  - play=play
-  - play_large=play_large
+  - trials_league=league
+  - solve_league=league
+  - trials_league_large=league_large
+  - solve_league_large=league_large
   - figure=draw
   - table=draw
   - page=draw
 group-components:
   - prepare=12
   - solve=16
-  - play=32
-  - play_large=8
+  - league=32
+  - league_large=8
   - draw=16
 # Uncomment and fill in what your cluster asks for.
 # default-resources:

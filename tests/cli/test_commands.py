@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import bilevel
 
 import bilevel
 from bilevel.cli import main
@@ -186,3 +188,22 @@ def test_problems_lists_a_catalog_in_the_working_directory_too(capsys):
         line.split()[0] for line in capsys.readouterr().out.splitlines()
     }
     assert bilevel.load_problem("mine").dimension == 2
+
+
+def test_compare_and_solve_take_methods_as_a_study_does(capsys):
+    light = "{method: fbi_pg, name: light, parameters: {weight: 1e-3}}"
+    options = "well-scaled", "--inner-calls", "50"
+    assert main(["compare", *options, "--methods", f"fbi_pg_local_step,{light}", "--output", "o"]) == 0
+    table = pd.read_csv("o/comparison.csv", float_precision="round_trip").set_index("method")
+    assert list(table.index) == ["fbi_pg_local_step", "light"]
+    problem = bilevel.load_problem("well-scaled")
+    for name, given, parameters in (
+        ("light", light, {"weight": 1e-3}),
+        ("fbi_pg_local_step", "fbi_pg_local_step", {"local_step": True}),
+    ):
+        capsys.readouterr()
+        assert main(["solve", *options, "--method", given, "--json"]) == 0
+        expected = problem.outer(bilevel.solve(problem, "fbi_pg", inner_calls=50, **parameters).x)
+        assert json.loads(capsys.readouterr().out)["outer"] == table["outer"][name] == expected
+    assert main(["compare", *options, "--methods", "fbi_pg,mgn"]) == 2
+    assert "Did you mean 'mng'" in capsys.readouterr().err

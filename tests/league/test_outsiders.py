@@ -17,17 +17,17 @@ from bilevel.model.operators.images import Centring, Cosine
 
 
 def test_a_proof_counts_where_the_reference_cannot_decide(tmp_path):
-    orders = {"tolerance": 1e-6, "margin": 0.01, "seconds": 60, "instance": tmp_path / "data.npz"}
-    orders |= {name: tmp_path / f"{name}.json" for name in ("reference", "output")}
+    params = {"tolerance": 1e-6, "margin": 0.01, "seconds": 60, "instance": tmp_path / "data.npz"}
+    params |= {name: tmp_path / f"{name}.json" for name in ("reference", "output")}
     entry = resolve("well-scaled", catalog()["well-scaled"], {"n": 16})
     dataset = dataset_of(entry)
-    save_instance(orders["instance"], entry, dataset)
-    certify(assemble(entry, dataset)).save(orders["reference"])
-    reference = json.loads(orders["reference"].read_text())
-    orders["reference"].write_text(json.dumps(reference | {"lines": [[0.0, 0.0]]}))
+    save_instance(params["instance"], entry, dataset)
+    certify(assemble(entry, dataset)).save(params["reference"])
+    reference = json.loads(params["reference"].read_text())
+    params["reference"].write_text(json.dumps(reference | {"lines": [[0.0, 0.0]]}))
 
-    outsiders(orders, patience=60)
-    found = json.loads(orders["output"].read_text())
+    outsiders(params, patience=60)
+    found = json.loads(params["output"].read_text())
     assert found["minimize"]["outcome"] == "solved"
     assert found["cvxpy"] == {"seconds": None, "outcome": "Clarabel not judged; SCS not judged"}
 

@@ -11,24 +11,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from bilevel.workflow.jobs.trials import tuning
+from bilevel.workflow.config import named_entries
 
 from bilevel import L1, Ball, InputError, LeastSquares, Problem, Reference, SquaredNorm, methods
 from bilevel.catalog.assembly import assemble
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import save_instance
 from bilevel.catalog.entries import catalog
-from bilevel.league.matching import fingerprint, matches
-from bilevel.league.playing import Player
+from bilevel.catalog.fingerprint import fingerprint, matches
 from bilevel.league.published import SHIPPED, Published
 from bilevel.league.scoring import criterion
 from bilevel.league.yardstick import Yardstick
 from bilevel.running.attempt import run_of
 from bilevel.running.driver import in_calls
 from bilevel.support.schemas import read_yaml
-from bilevel.workflow.experiments import named_entry
 from paper_figures.league import ablation, closest, documented, outsiders
 from paper_figures.league.scores import Scores
-from paper_figures.material import Material
+from paper_figures.results import Results
 
 ROOT = Path(__file__).parents[2]
 CONFIG = read_yaml(ROOT / "config/config.yaml")
@@ -83,13 +83,13 @@ def reruns_to(expected, league, name, source, seed, chosen, most_calls):
     """
     settings, fixed = CONFIG[league], CONFIG["variants"].get(name, {}).get("parameters", {})
     yardstick = Yardstick(Reference.load(LEAGUES[league].reference(source, seed)))
-    orders = {"parameters": chosen | fixed, "budget": in_calls(settings["inner_calls"])}
+    params = {"parameters": chosen | fixed, "budget": in_calls(settings["inner_calls"])}
     expected, seen = expected.fillna(most_calls).clip(upper=most_calls), []
     for problem in roundings(*instance(league, source, seed)):
         trace = run_of(
             problem,
             methods()[CONTENDERS[name]],
-            orders | {"seed": seed},
+            params | {"seed": seed},
             False,
             lambda row: row["inner_calls"] > 1.2 * expected.max() + 2,
         ).trace
@@ -135,23 +135,24 @@ def test_a_stale_score_is_noticed(factor):
 def test_tuning_chooses_as_published(name, tmp_path):
     published, settings, source = LEAGUES["league"], CONFIG["league"], "underdetermined-weighted"
     save_instance(tmp_path / "practice.npz", *instance("league", source, settings["tuning_seed"]))
-    orders = {
-        **{"problem": source, "method": name, "parameters": {}, "stop": None},
-        "practice": tmp_path / "practice.npz",
+    params = {
+        **{"problem": source, "method": name, "parameters": {}, "stop": None, "fixed": []},
+        "instance": tmp_path / "practice.npz",
         "reference": published.reference(source, settings["tuning_seed"]),
         **dict.fromkeys(("budget", "trial_budget"), in_calls(settings["inner_calls"])),
         **{
             "trials": settings["trials"],
-            **{key: settings[key] for key in ("tolerances", "margin")},
+            "tolerances": settings["tolerances"],
+"margins": [settings["margin"]],
         },
     }
     chosen = published.about["problems"][source]["chosen"][name]
-    assert Player(orders, 60).tune()["chosen"] == pytest.approx(chosen)
+    assert tuning(params, 60)["chosen"] == pytest.approx(chosen)
 
 
 def test_the_docs_have_the_published_standings():
     page = (ROOT / CONFIG["publish"]["standings"]).read_text(encoding="utf-8")
-    assert page == documented.write(Material({"into": SHIPPED}))
+    assert page == documented.write(SHIPPED)
 
 
 @pytest.mark.parametrize("league", LEAGUES)
@@ -175,13 +176,13 @@ def test_no_two_problems_of_the_small_league_share_an_inner_function():
 
 
 def test_a_league_that_an_earlier_release_stored_opens_whole():
-    material = Material({"data": Published(EARLIER).data()})
-    scores = Scores(material)
+    results = Results({"data": Published(EARLIER).data()})
+    scores = Scores(results)
     assert len(scores.rows) == len(pd.read_parquet(EARLIER / "scores.parquet"))
     leaders = scores.ranking("inner_calls", tuned=True)["mean"].head(2).round()
     assert leaders.to_dict() == {"primal_dual": 1043, "bregman": 1404}
-    assert len(outsiders.tabulate(material).rows) == 14
-    assert ablation.tabulate(material).rows == closest.tabulate(material).rows == []
+    assert len(outsiders.tabulate(results).rows) == 14
+    assert ablation.tabulate(results).rows == closest.tabulate(results).rows == []
 
 
 @pytest.mark.parametrize(

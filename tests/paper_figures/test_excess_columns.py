@@ -30,6 +30,7 @@ def test_the_two_ends_of_the_excess_hold_the_true_one(height):
     [row] = table.full.rows
     assert row["excess_max"] <= height**2 / 2 < row["excess_upper_max"] < height**2 / 2 + 0.01
     shown = dict(zip(table.columns, table.cells(table.rows[0]), strict=True))
-    assert row["excess_upper_median"] <= float(shown["excess 0.1"]) <= 1.1 * row["excess_upper_max"]
-    assert list(shown) == ["problem", "method", "gap 0.1", "excess 0.1"]
+    bound = float(shown["excess 0.1"].text.removeprefix("< "))
+    assert row["excess_upper_median"] <= bound <= 1.1 * row["excess_upper_max"]
+    assert list(shown) == ["method", "gap 0.1", "excess 0.1"]
     assert len(table.csv().splitlines()[0].split(",")) == 17

@@ -1,15 +1,14 @@
 """What is ranked and what is left out, on scores made up by hand, and the report in a browser."""
 
-import os
-import shutil
 from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from plotly.offline import get_plotlyjs
 
-from paper_figures.league import ablation, closest, explorer
+from paper_figures.league import ablation, closest, explorer, profiles
 from paper_figures.league.scores import Scores
 
 LABELS = {"quick": "Quick <b>&amp;</script>", "slow": "Slow", "peek": "Peek", "control": "Control"}
@@ -23,12 +22,12 @@ CALLS = {
 
 
 @pytest.fixture
-def scores(material):
-    return Scores(material)
+def scores(results):
+    return Scores(results)
 
 
 @pytest.fixture
-def material(tmp_path):
+def results(tmp_path):
     rows = []
     for problem, name, tuned, (index, tolerance) in product(
         CALLS, LABELS, (False, True), enumerate((1e-2, 1e-6))
@@ -52,7 +51,7 @@ def material(tmp_path):
     league = {"records": records, "margin": 0.01, "control": "control", "inner_calls": 315}
     league["held_out"] = ["hard"]
     data = {"league": league, "scores": tmp_path / "scores.parquet"}
-    return SimpleNamespace(orders={"data": data}, methods=LABELS)
+    return SimpleNamespace(params={"data": data}, methods={name: {} for name in LABELS})
 
 
 def test_one_doubtful_run_takes_its_tolerance_out_for_all_and_the_notes_say_so(scores):
@@ -84,14 +83,14 @@ def test_a_class_ranks_the_methods_that_apply_and_the_held_out_problems_are_one(
     assert table["mean"].to_dict() == pytest.approx({"slow": 310, "control": 630})
 
 
-def test_a_variant_is_compared_with_its_method_where_both_apply(material):
-    row = ablation.tabulate(material).rows[0]
+def test_a_variant_is_compared_with_its_method_where_both_apply(results):
+    row = ablation.tabulate(results).rows[0]
     assert (row["variant"], row["method"], row["problems"]) == ("quick", "slow", "1 of 2")
     assert row["ratio"] == pytest.approx((np.sqrt(800) - 10) / (np.sqrt(12800) - 10))
 
 
-def test_the_closest_miss_is_that_of_the_median_seed(material):
-    path = material.orders["data"]["scores"]
+def test_the_closest_miss_is_that_of_the_median_seed(results):
+    path = results.params["data"]["scores"]
     rows = pd.read_parquet(path).query("problem == 'easy'")
     rows.loc[rows["tolerance"] == 1e-6, "inner_calls"] = np.nan
     gaps = {"quick": [2e-6, 9e-5, 8e-5], "slow": [3e-5, 4e-5, 1], "control": [0, 0, 0]}
@@ -105,29 +104,30 @@ def test_the_closest_miss_is_that_of_the_median_seed(material):
         for seed in range(3)
     )
     pd.concat(seeds).to_parquet(path, index=False)
-    table = closest.tabulate(material).rows
+    table = closest.tabulate(results).rows
     assert {row["tolerance"] for row in table} == {1e-6}
     assert [row["method"] for row in table] == ["slow", "quick", "control"]
     assert [row["shortfall"] for row in table] == pytest.approx([40, 80, 500])
 
 
-@pytest.fixture
-def browser():
-    driver = shutil.which("chromedriver")
-    if not driver:
-        pytest.skip("needs Chromium or Chrome, and chromedriver")
-    from selenium import webdriver
+def test_a_cost_of_no_calls_leaves_the_profiles_their_curves(results):
+    scores = pd.read_parquet(path := results.params["data"]["scores"])
+    scores.assign(metered=True).to_parquet(path)  # Now peek solves all with 0 calls.
+    results.params |= {"cost": "inner_calls", "relative": True}
+    chart = profiles.chart(results)
+    curves = {curve.label: curve for curve in chart.rows[1][0].curves}
+    assert (curves["Peek"].y == 1).all()
+    assert curves["Slow"].y[[0, -1]].tolist() == [0, 1]
+    assert curves["Slow"].x[curves["Slow"].y > 0][0] == pytest.approx(70, rel=0.03)
 
-    options = webdriver.ChromeOptions()
-    flags = ["headless", "window-size=1100,900", "disable-gpu", "disable-quic", "no-first-run"]
-    flags += ["disable-background-networking", "disable-component-update", "disable-sync"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:  # For root it does not start otherwise.
-        flags.append("no-sandbox")
-    for flag in flags:
-        options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")  # It must work offline.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        yield chrome
+
+def test_a_method_has_one_look_in_all_profiles_and_no_two_share_one(results):
+    looks = {}
+    for cost, relative in product(("inner_calls", "seconds"), (False, True)):
+        results.params |= {"cost": cost, "relative": relative}
+        for label, look in profiles.chart(results).legend.items():
+            assert looks.setdefault(label, look) == look
+    assert len({look.colour for look in looks.values()}) == len(looks) > 2
 
 
 def test_a_reader_chooses_and_hovers(scores, browser, tmp_path):
@@ -136,6 +136,7 @@ def test_a_reader_chooses_and_hovers(scores, browser, tmp_path):
 
     page = tmp_path / "report.html"
     start = '<!DOCTYPE html><meta charset="utf-8"><link rel="icon" href="data:,">'
+    start += f"<script>{get_plotlyjs()}</script>"
     page.write_text(start + explorer.render(scores), encoding="utf-8")
     browser.get(page.as_uri())
 

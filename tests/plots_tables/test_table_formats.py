@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from bilevel.plots_tables import finals
+from bilevel.plots_tables.cells import Spread
 from bilevel.plots_tables.table import Table
 from paper_figures.league import leaderboard
 
@@ -43,15 +44,22 @@ def test_latex_is_escaped():
     assert r"$-3.33{\cdot}10^{-1}$" in text
 
 
-def test_a_lower_end_of_zero_shows_as_a_bound_that_is_rounded_upwards():
-    ends = [(0.0, 1.231e-3), (2e-3, 2.5e-3), (float("nan"), 4.0)]
-    table = finals.table([{"excess": a, "excess_upper": b} for a, b in ends], [], {"more": ".1f"})
-    assert [table.cells(row)[-3] for row in table.rows] == ["< 1.24e-03", "2.00e-03", "< 4.00e+00"]
+def test_bounds_are_rounded_outwards_and_a_lower_end_of_zero_is_not_shown():
+    ends = [(0.0, 1.231e-3), (2e-3, 2.1e-3), (2.009e-3, 2.501e-3), (float("nan"), 4.0)]
+    table = Table({"excess": ".2e"}, [{"excess": finals.bracket(*each)} for each in ends])
+    shown = [table.cells(row)[0].text for row in table.rows]
+    assert shown == ["< 1.24e-03", "2.00e-03", "2.00e-03 to 2.51e-03", "< 4.00e+00"]
     assert "| < 1.24e-03 |" in table.markdown()
     assert r"${<}\,1.24{\cdot}10^{-3}$" in table.latex()
-    header, first, *_ = table.csv().splitlines()
-    assert header.endswith(",seconds,excess,more,excess_upper")
-    assert first.endswith(",0.0,,0.001231")
+
+
+def test_headers_are_words_and_the_best_is_bold_beside_its_spread():
+    row = {"problem": "a_b", "inner_gap": Spread(2.0, 1.0, "gap"), "best": {"inner_gap"}}
+    table = Table({"inner_gap": ".0f", "outer": ".0f"}, [row], group="problem")
+    assert table.markdown().splitlines()[::3] == ["| Inner gap | φ(x) |", "| **2 [1, gap]** |  |"]
+    assert r"$\varphi(x)$" in table.latex()
+    assert r"{\itshape a\_b}" in table.latex()
+    assert r"{\bfseries\boldmath $2$}" in table.latex()
 
 
 def filled(columns, count, text, **options):
@@ -111,7 +119,7 @@ def test_a_long_table_loses_no_cell_and_has_its_header_on_every_page(tmp_path):
     text = subprocess.check_output(["pdftotext", "t.pdf", "-"], cwd=tmp_path, text=True)
     pages = text.split("\f")[:-1]
     assert len(pages) > 2
-    assert all("method" in page for page in pages)
+    assert all("Method" in page for page in pages)
     shown = [name for name in LONG.columns if name.startswith(("solved", "median"))]
     wanted = {str(row[name]) for row in LONG.rows for name in shown}
     assert wanted <= set(re.findall(r"\d{5}", text))

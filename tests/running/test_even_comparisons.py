@@ -5,7 +5,8 @@ import pytest
 
 import bilevel
 from bilevel import LeastSquares, Problem, Quadratic, SquaredNorm
-from bilevel.plots_tables.outcomes import Outcome, caveats
+from bilevel.plots_tables.outcomes import Outcome
+from bilevel.plots_tables.remarks import caveats
 from bilevel.running import metering, recorder
 from bilevel.running.attempt import run_of
 
@@ -72,7 +73,7 @@ def test_a_table_says_who_is_outside_their_theory():
     problem = Problem(LeastSquares(A, b), bilevel.L1(), bilevel.Ball(5))
     notes = caveats([outcome(problem, name) for name in ("a_irg", "ir_ig")])
     assert notes == [
-        "Outside their theory, which assumes a strongly convex outer function, on mine: ir_ig."
+        "Outside their theory, which assumes a strongly convex outer function: ir_ig."
     ]
 
 

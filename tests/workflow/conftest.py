@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
 import time
 from contextlib import contextmanager
 from functools import cache
@@ -123,6 +124,17 @@ class Project:
         assert not (process.wait() and check), process.said
         return process
 
+    def study(self, file, *arguments, check=True):
+        """As `bilevel study` runs it, in a warm Python."""
+        words = "--snakefile", self.path / "bilevel/workflow/study.smk", "--config", f"study={file}"
+        process = self.python("snakemake", *arguments, *words)
+        assert not (process.wait() and check), process.said
+        return process
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(textwrap.dedent(text), encoding="utf-8")
+
     def rebuilt(self, *targets):
         """Run the workflow, and name the problems, references and runs that it wrote."""
         before = self._stamps()
@@ -202,10 +214,9 @@ def warm_reproduce(tmp_path, monkeypatch):
     """`bilevel reproduce` in a new folder, with a warm Snakemake. Returns all that it prints."""
     started = []
 
-    def run(command):
+    def popen(command, env):
         assert command[:2] == [sys.executable, "-m"]
         started.append(Process(tmp_path, ROOT, tmp_path / "python.log", *command[2:]))
-        started[-1].wait()
         return started[-1]
 
     def reproduce(*words):
@@ -213,5 +224,5 @@ def warm_reproduce(tmp_path, monkeypatch):
         return started[-1].said
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(reproducing, "subprocess", SimpleNamespace(run=run))
+    monkeypatch.setattr(reproducing, "subprocess", SimpleNamespace(Popen=popen))
     return reproduce

@@ -33,7 +33,13 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
     write(fresh, "odd", "yield problem.start", LABEL)
     fresh.configure(lambda config: config["inverse"].update(problems=["baart-ball"]))
     fresh.configure(lambda config: config.update(patience=4))
-    summary = fresh.snakemake("all").said.rpartition("run(s) failed:")[2]
+    said = fresh.snakemake("all").said
+    summary = said.rpartition("run(s) failed:")[2]
+    assert len(said.splitlines()) <= 60
+    assert re.search(r"\d+/\d+ jobs in [\d:]+, about [\d:]+ left", said)
+    assert "The report is results/report.html" in summary
+    log = re.search("The full log is (.*)", summary)[1]
+    assert (fresh.path / log).read_text(encoding="utf-8").count("Finished job") > 60
 
     results = fresh.path / "results"
     report = (results / "report.html").read_text(encoding="utf-8")
@@ -42,17 +48,17 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
         assert statuses["big_sam"] == statuses["odd"] == "finished"
         for name, (status, _) in BROKEN.items():
             assert statuses[name].startswith(status)
-            assert f"**{name}**" in (results / f"tables/{table}.md").read_text(encoding="utf-8")
+            printed = (results / f"tables/{table}.md").read_text(encoding="utf-8")
+            assert f"| {name} |" not in printed
+            assert re.search(rf"^(Failed|Diverged|Hung)\b.*: {name}\.$", printed, re.MULTILINE)
             assert f"{name} on baart-ball" in summary
             assert f"<li>{name} on baart-ball" in report
     assert "Traceback" in (results / "logs/solve/inverse/baart-ball/raises.log").read_text()
     assert "&lt;b&gt;$x" in report
     assert "<i>oops" not in report
-    assert (
-        report.count('src="data:image/png')
-        == report.count("src=")
-        == len(list(results.glob("figures/*.pdf")))
-    )
+    body = report.partition("<body>")[2]
+    pictures = body.count('src="data:image/png')
+    assert pictures == body.count("src=") == len(list(results.glob("figures/*.pdf")))
     if shutil.which("pdflatex"):
         inputs = "".join(
             rf"\input{{{path.name}}}\newpage" + "\n" for path in results.glob("tables/*.tex")
@@ -65,7 +71,7 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
 
     again = fresh.snakemake("all").said
     assert "Nothing to be done" in again
-    assert again.rpartition("run(s) failed:")[2].splitlines()[:9] == summary.splitlines()[:9]
+    assert again.rpartition("run(s) failed:")[2].splitlines() == summary.splitlines()[:-1]
 
     write(fresh, "syntax", "yield problem.start")
     assert fresh.rebuilt() == {"runs/inverse/baart-ball/syntax"}
@@ -149,4 +155,21 @@ def test_jobs_are_submitted_through_a_cluster_executor(fresh):
 def test_reproduce_passes_a_double_dash_on(tmp_path, words, warm_reproduce):
     (tmp_path / "tiny.yaml").write_text("league: {classes: {inverse: [], smooth: [], sparse: []}}")
     said = warm_reproduce("--quiet", "rules", "--cores", "1", *words)
-    assert re.search(r"^play +\d+$", said, re.MULTILINE)
+    assert re.search(r"^solve_league +\d+$", said, re.MULTILINE)
+
+
+def test_quick_lies_under_every_config_file_that_is_given(tmp_path, warm_reproduce):
+    (tmp_path / "a.yaml").write_text("league: {seeds: [7]}")
+    (tmp_path / "b.yaml").write_text("league: {inner_calls: 123}")
+    said = warm_reproduce("league", "-n", "--quick", "--configfile", "a.yaml", "--configfile=b.yaml")
+    assert re.search(r"^generate +4$", said, re.MULTILINE)  # Two problems, and two seeds.
+    assert "baart-ball+league+seed=7" in said
+    assert "{'inner_calls': 123}" in said
+
+
+@pytest.mark.parametrize("snakefile", ["Snakefile", "bilevel/workflow/study.smk"])
+def test_snakemakes_linter_finds_nothing(fresh, snakefile):
+    fresh.write("s.yaml", "{problems: [well-scaled], methods: [mng]}")
+    config = ["--config", "study=s.yaml"] * ("study" in snakefile)
+    linting = fresh.python("snakemake", "--snakefile", snakefile, *config, "--lint")
+    assert linting.wait() == 0, linting.said

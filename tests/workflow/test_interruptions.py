@@ -2,6 +2,10 @@
 
 import os
 import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -76,3 +80,57 @@ def test_a_baseline_that_is_edited_while_it_runs_gives_no_old_numbers(built):
     assert [load_run(run).metadata["parameters"]["gamma"] for run in runs] == [0.7, 0.7]
     changed = pd.read_csv(built.path / TABLE)["outer"] != before["outer"]
     assert set(before["method"][changed]) == {"big_sam"}
+
+
+POOL = """
+    import multiprocessing, os, pathlib, time
+    from bilevel import method
+
+    def wait(number):
+        pathlib.Path(f"worker-{os.getpid()}-{os.getppid()}").touch()
+        time.sleep(600)
+
+    @method()
+    def pooled(problem):
+        yield multiprocessing.get_context("fork").Pool(2).map(wait, [0, 1])
+"""
+
+
+def alive(pid):
+    status = Path(f"/proc/{pid}/stat")
+    with suppress(OSError):
+        return status.read_text().rpartition(")")[2].split()[0] != "Z"
+    return False
+
+
+def soon(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
+@pytest.mark.parametrize("ending", ["timeout", signal.SIGKILL, signal.SIGTERM])
+def test_no_process_outlives_the_command(fresh, ending):
+    fresh.write("baselines/pooled.py", POOL)
+    fresh.configure(lambda config: config.update(patience=3 if ending == "timeout" else 600))
+    run = "results/runs/inverse/mine/pooled.parquet"
+    command = fresh.python("bilevel", "reproduce", run, "--configfile", "tiny.yaml")
+    soon(lambda: len([*fresh.path.glob("worker-*")]) == 2)
+    session = [
+        int(path.name)
+        for path in Path("/proc").glob("[0-9]*")
+        if alive(path.name) and session_of(path.name) == command.pid
+    ]
+    assert len(session) > 5  # The command, Snakemake, the job, the run and its two workers.
+    if ending != "timeout":
+        os.kill(command.pid, ending)  # It alone, and not its group.
+    assert (command.wait() == 0) == (ending == "timeout"), command.said
+    soon(lambda: not any(map(alive, session)))
+
+
+def session_of(pid):
+    with suppress(OSError):
+        return os.getsid(int(pid))
+    return None

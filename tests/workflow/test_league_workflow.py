@@ -45,7 +45,7 @@ def test_the_league(fresh):
         assert default.metadata["seed"] == 1
         assert default.trace["inner_calls"].iloc[-1] == 1000
     report = (league / "report.html").read_text(encoding="utf-8")
-    assert report.count('<img src="data:image/png') == len(list(league.glob("*.pdf"))) == 6
+    assert report.count('<img src="data:image/png;') == len(list(league.glob("*.pdf"))) == 6
     assert "Plotly.react" in report
     standings = pd.read_csv(league / "standings.csv").set_index("method")
     assert standings["rank_by_calls"].is_monotonic_increasing

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from statistics import geometric_mean
 
 import pandas as pd
 import pytest
@@ -16,6 +18,7 @@ import pytest
 from bilevel import Reference, load_run
 
 ROOT = Path(__file__).parents[2]
+CASE = ["problem", "method", "seed", "tolerance"]
 LABEL = "Mine & $5_"
 
 
@@ -64,7 +67,7 @@ def test_publishing_keeps_scores_and_references_but_no_path(project):
 def test_a_twin_ties_with_its_original_even_if_killed_on_the_way(rank, project, tmp_path):
     runs = tmp_path / "results/rank/_runs"
     process = rank("twin", "--cores", "1")
-    while not (done := list(runs.glob("records/play/*/*.json"))):
+    while not (done := list(runs.glob("records/solve_league/*/*.json"))):
         assert process.poll() is None, process.said
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
@@ -99,15 +102,62 @@ def test_a_twin_ties_with_its_original_even_if_killed_on_the_way(rank, project, 
 def test_a_variant_is_ranked_beside_its_method(rank, tmp_path):
     said = ended(rank("big_sam", "--set", "gamma=1e-3", "--large"))
     folder = tmp_path / "results/rank"
-    table = pd.read_csv(next(folder.glob("big_sam*/league_large/standings.csv")))
-    assert {"BiG-SAM", "big_sam,gamma=0.001"} <= set(table["method"])
-    assert "big_sam,gamma=0.001" in next(
-        line for line in said.splitlines() if line.startswith("=>")
-    )
+    table = pd.read_csv(next(folder.glob("big_sam+gamma=0.001/league_large/standings.csv")))
+    assert {"BiG-SAM", "BiG-SAM (gamma=0.001)"} <= set(table["method"])
+    assert sum(line.startswith("=>") and "BiG-SAM" in line for line in said.splitlines()) == 2
+    calls = table.set_index("method")["calls"]
+    ratio = calls["BiG-SAM (gamma=0.001)"] / calls["BiG-SAM"]
+    assert f"(gamma=0.001) needs {ratio:.2f} times the calls of BiG-SAM" in " ".join(said.split())
     runs = [load_run(path) for path in folder.glob("_runs/league_large/runs/*/*/*.parquet")]
     assert {run.metadata["parameters"]["gamma"] for run in runs} == {1e-3}
     assert "Did you mean 'gamma'" in ended(rank("big_sam", "--set", "gama=1"), 2)
     assert "MNG backtracking" in ended(rank("mng_backtracking", "--large"))
+
+
+def test_it_says_where_a_method_loses_and_writes_the_study_that_shows_it(
+    rank, project, tmp_path, typeset
+):
+    said = ended(rank("twin", "--set", "gamma=30", "--against", "big_sam,algorithm1"))
+    folder = tmp_path / "results/rank/twin+gamma=30/league"
+    assert re.search(r"\d+/\d+ jobs in", said)
+    table = pd.read_csv(folder / "standings.csv")
+    assert set(table["method"]) == {LABEL, f"{LABEL} (gamma=30)", "BiG-SAM", "Shen et al., Alg. 1"}
+
+    scores = pd.read_parquet(folder / "scores.parquet").query("tuned and criterion == 'excess 1%'")
+    own = scores.query("name == 'twin+gamma=30'")
+    misses = pd.read_csv(folder / "misses.csv")
+    assert len(misses) == own["inner_calls"].isna().sum() > 0
+    for miss in misses.itertuples():
+        run = load_run(
+            tmp_path / f"results/rank/_runs/league/runs/{miss.problem}/twin+gamma=30/tuned-1.parquet"
+        )
+        reference = Reference.load(
+            tmp_path / f"results/rank/_runs/references/{miss.problem}+league+seed=1.json"
+        )
+        gaps = (run.trace["inner"] - reference.inner.lower) / (
+            reference.start[0] - reference.inner.lower
+        )
+        assert miss.test == ("excess" if gaps.min() <= miss.tolerance else "gap")
+    costs = pd.read_csv(folder / "by_problem.csv").set_index("problem").loc["well-scaled"]
+    calls = own.query("problem == 'well-scaled'")["inner_calls"].fillna(2 * 1000)
+    assert costs["calls of twin+gamma=30"] == pytest.approx(geometric_mean(calls + 10) - 10)
+
+    inputs = "".join(
+        rf"\input{{{folder.relative_to(tmp_path)}/{stem}}}"
+        for stem in ("standings", "by_problem", "misses", "tuned_values", "profile")
+    )
+    log, text = typeset(tmp_path, inputs, f"{folder.relative_to(tmp_path)}/methods")
+    assert not re.search("Overfull|undefined", log)
+    assert "Shen et al., Alg. 1 [" in text
+
+    # The study repeats the league's tuned runs.
+    [study] = re.findall(r"run: bilevel study (.*)", said)
+    ended(project.python("bilevel", "study", study, folder=tmp_path))
+    again = pd.read_csv(next(tmp_path.glob("results/studies/*/tables/costs.csv")))
+    both = again.merge(scores.rename(columns={"name": "method"}), on=CASE)
+    assert len(both) == len(again) == 4 * 3
+    assert both["inner_calls_x"].equals(both["inner_calls_y"])
+    assert "Did you mean 'big_sam'" in ended(rank("twin", "--against", "bigsam"), 2)
 
 
 def test_a_problem_that_differs_gets_a_reference_of_its_own(project, tmp_path):
@@ -121,8 +171,9 @@ def test_a_problem_that_differs_gets_a_reference_of_its_own(project, tmp_path):
     said = " ".join(
         subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
     )
+    standings = tmp_path / "results/rank/big_sam/league_large/standings.csv"
     assert "but the others' scores were not: well-scaled." in said
-    assert said.count("BiG-SAM") == 1  # In place of its published row.
+    assert (pd.read_csv(standings)["method"] == "BiG-SAM").sum() == 1  # In place of its row.
     own = Reference.load(next(tmp_path.glob("results/rank/_runs/references/*")))
     assert own.frontier(1e-9).lower == pytest.approx(1, rel=1e-2)  # ‖(1, 1)‖²/2.
 

@@ -10,8 +10,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bilevel.workflow.plan import Plan
-
 ROOT = Path(__file__).parents[2]
 TABLE = "results/tables/inverse_problems.csv"
 PROBLEMS, METHODS = ("baart-ball", "mine"), ("algorithm1", "big_sam")
@@ -70,6 +68,11 @@ def test_editing_the_core_reruns_every_solver_to_identical_numbers(built, file):
     [
         ("bilevel/online/algorithms.py", "# edited\n", runs(methods=["algorithm1"])),
         ("bilevel/regtools/baart.py", "# edited\n", everything_on("baart-ball")),
+        (
+            "bilevel/workflow/jobs/preparing.py",
+            "# edited\n",
+            everything_on("mine") | everything_on("baart-ball"),
+        ),
         ("data/mine.csv", "1,0,3\n", everything_on("mine")),
     ],
 )
@@ -92,9 +95,9 @@ def test_editing_a_table_or_reordering_the_config_reruns_no_solver(built):
         config["inverse"] = dict(reversed(config["inverse"].items()))
         config["leave_out"].reverse()
 
-    built.append("bilevel/plots_tables/finals.py", 'del COLUMNS["seconds"]\n')
+    built.append("bilevel/plots_tables/finals.py", 'del COLUMNS["iterations"]\n')
     assert built.rebuilt() == set()
-    assert "seconds" not in pd.read_csv(built.path / TABLE)
+    assert "iterations" not in pd.read_csv(built.path / TABLE)
     built.configure(reorder)
     assert built.rebuilt() == set()
     assert pd.read_csv(built.path / TABLE)["problem"][0] == "mine"
@@ -139,7 +142,7 @@ def test_another_version_of_a_package_reruns_what_uses_it(built):
     record = json.loads(
         (built.path / "results/records/generate/breast-cancer-norm.json").read_text()
     )
-    assert record["packages"]["scikit-learn"] == version("scikit-learn")
+    assert record["packages"]["sklearn"] == version("scikit-learn")
     newer = built.path / "scikit_learn-99.dist-info"
     newer.mkdir()
     (newer / "METADATA").write_text("Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99\n")
@@ -165,9 +168,23 @@ def test_no_table_is_left_standing_on_replaced_or_failed_work(built):
     assert (built.path / "results/outdated/tables/inverse_problems.csv").read_text() == before
 
 
-def test_every_module_of_the_toolkit_counts_as_code_of_a_run():
-    toolkit = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("bilevel/toolkit/[a-z]*.py")}
-    assert toolkit <= Plan(Path("results")).code_of("primal_dual").digests.keys()
+def test_a_dry_run_says_which_setting_or_file_has_changed(built):
+    built.append("baselines/big_sam.py", "# edited\n")
+    said = built.snakemake(TABLE, "--dry-run").said
+    assert said.count("Reason: baselines/big_sam.py changed") == 2
+    assert "Reason: its input results/runs/inverse/baart-ball/big_sam.parquet is outdated" in said
+    built.configure(lambda config: config["inverse"].update(iterations=77))
+    said = built.snakemake(TABLE, "--dry-run").said
+    assert said.count("Reason: the setting budget.iterations changed from 30 to 77") == 4
+    assert "forced" not in said.lower()
+
+
+def test_touch_is_refused_and_moves_nothing(built):
+    built.append("baselines/big_sam.py", "# edited\n")
+    before = built.files()
+    done = built.snakemake(TABLE, "--touch", check=False)
+    assert (done.returncode, "--touch cannot" in done.said) == (2, True)
+    assert built.files() == before
 
 
 def test_results_that_are_dated_in_the_future_are_built_on(built):

@@ -27,16 +27,6 @@ def warm_up():
     for name in LIBRARIES:
         import_module(name)
     sys.modules["snakemake.cli"].get_argument_parser()  # It collects the plugins.
-    # The workflow parses the project to follow its imports. An edited file is parsed anew.
-    parse, remembered = ast.parse, cache(ast.parse)
-    ast.parse = lambda source, *rest, **named: (
-        remembered(source)
-        if type(source) is bytes and not (rest or named)
-        else parse(source, *rest, **named)
-    )
-    for folder in "bilevel", "paper_figures":
-        for file in Path(__file__).parents[2].glob(f"{folder}/**/*.py"):
-            remembered(file.read_bytes())
     gc.freeze()
 
 

@@ -11,11 +11,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import bilevel.regtools as regtools
 from bilevel.catalog.dataset import Dataset
 from bilevel.support.errors import unknown
 
-HANSEN = sorted(set(regtools.__all__) - {"get_l"})
+# Each is imported when it is used, so that an edit to one outdates no other problem.
+HANSEN = ["baart", "blur", "deriv2", "foxgood", "gravity", "heat", "i_laplace", "phillips"]
+HANSEN += ["shaw", "spikes", "ursell", "wing"]
 OURS = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))
 # What an entry on one of Hansen's problems means if neither it nor its experiment says.
 HANSEN_DEFAULTS = {"n": 1000, "noise": 0.01}
@@ -24,7 +25,7 @@ HANSEN_DEFAULTS = {"n": 1000, "noise": 0.01}
 def find(name: str, options: Mapping[str, Any]) -> Callable[..., Any]:
     if name not in HANSEN + OURS:
         raise unknown("generator", name, HANSEN + OURS)
-    module = regtools if name in HANSEN else import_module(f"{__name__}.{name}")
+    module = import_module(f"{'bilevel.regtools' if name in HANSEN else __name__}.{name}")
     generator: Callable[..., Any] = getattr(module, name)
     known = set(list(inspect.signature(generator).parameters)[1:]) - {"seed", "structured"}
     for option in options.keys() - known:

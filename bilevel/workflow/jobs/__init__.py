@@ -1,1 +1,1 @@
-"""What each rule does. A job is a function of its orders, and of the patience with methods."""
+"""What each rule does. A job is a function of its params, and of the patience with methods."""

@@ -1,7 +1,7 @@
 """The job that asks every method what it says of itself."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,13 @@ from bilevel.running.registry import Source, sources
 from bilevel.support.atomic import write_text
 
 
-def describe(orders: Mapping[str, Any], patience: float) -> None:
-    write_text(orders["output"], json.dumps(descriptions(patience), indent=1))
+def describe(params: Mapping[str, Any], patience: float) -> None:
+    write_text(params["output"], json.dumps(descriptions(params["sources"], patience), indent=1))
 
 
-def descriptions(patience: float) -> dict[str, dict[str, Any]]:
-    return {name: description(source, patience) for name, source in sources().items()}
+def descriptions(names: Iterable[str], patience: float) -> dict[str, dict[str, Any]]:
+    known = sources()
+    return {name: description(known[name], patience) for name in names}
 
 
 def description(source: Source, patience: float) -> dict[str, Any]:
@@ -23,7 +24,7 @@ def description(source: Source, patience: float) -> dict[str, Any]:
         return isolated(partial(_ask, source), patience, quiet=True)
     except (Crashed, Hung) as error:
         blank = {"needs": [], "theory": [], "rates": "", "citation": "", "parameters": {}}
-        return {"label": source.name, **blank, "fault": str(error)}
+        return {"label": source.name, **blank, "fault": str(error), "shipped": source.shipped}
 
 
 def _ask(source: Source, heartbeat: object) -> dict[str, Any]:
@@ -36,4 +37,5 @@ def _ask(source: Source, heartbeat: object) -> dict[str, Any]:
         "citation": str(method.citation),
         "parameters": {name: repr(value) for name, value in method.parameters.items()},
         "fault": "",
+        "shipped": source.shipped,
     }

@@ -1,11 +1,14 @@
-"""What all rules share."""
+"""What the suite's workflow and a study's share. Both define `session` and the path <results>.
 
-RESULTS = str(session.study.results)
+A rule says `run`, and not `script`, because Snakemake would start a new Python for each script,
+which takes longer than most runs. `bilevel/workflow/worker.py` names the function of each rule.
+"""
 
 
-def planned(rule, name="{name}"):
-    """An input function: the files that the plan gives a job of this rule."""
-    return lambda wildcards: session.inputs(rule, name.format_map(dict(wildcards.items())))
+wildcard_constraints:
+    problem="[^/]+",
+    method="[^/]+",
+    folder="[^/]+",
 
 
 onstart:
@@ -13,8 +16,15 @@ onstart:
 
 
 onsuccess:
-    session.finish(complete=True)
+    session.finish(True, log)
 
 
 onerror:
-    session.finish(complete=False)
+    session.finish(False, log)
+
+
+rule forget_failures:
+    """Delete the failed runs, so that they are tried again."""
+    log: "<results>/logs/forget_failures.log"
+    localrule: True
+    run: session.forget_failures()

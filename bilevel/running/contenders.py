@@ -1,0 +1,117 @@
+"""A method as a user asks for it: by its name, by a row of the standings, or with parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any
+
+from bilevel.running.isolation import Crashed, Hung, isolated
+from bilevel.running.registry import BrokenMethod, Source
+from bilevel.support.errors import InputError, unknown
+from bilevel.support.project import ROOT
+from bilevel.support.schemas import read_yaml, validate
+
+SCHEMA = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {
+        "method": {"type": "string"},
+        "name": {"type": "string", "minLength": 1},
+        "label": {"type": "string"},
+        "parameters": {"type": "object", "propertyNames": {"type": "string"}},
+    },
+}
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A method with its parameters, under the name that it has in tables."""
+
+    name: str
+    method: str  # Empty if its iterates come from files.
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    label: str = ""  # In place of the method's own.
+    qualifier: str = ""  # After the label, as in "Algorithm 1 (tuned)".
+    ours: bool = False  # Whether it is a variant that this suite made, and no published method.
+    tuned: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # Values, by problem.
+    iterates: str = ""  # The name of those files, with {problem} and {seed}.
+
+    @classmethod
+    def variant(cls, name: str, settings: Mapping[str, Any]) -> "Contender":
+        """From its entry under `variants` in the config."""
+        given = settings.get("parameters", {}), settings.get("label", name)
+        return cls(name, settings["method"], *given, ours=settings.get("ours", False))
+
+    def varied(self, parameters: Mapping[str, Any]) -> "Contender":
+        """With further parameters, which its name and its label then show."""
+        if not parameters:
+            return self
+        settings = [f"{key}={value}" for key, value in sorted(parameters.items())]
+        return replace(
+            self,
+            name="+".join([self.name, *settings]),
+            parameters={**self.parameters, **parameters},
+            qualifier=", ".join(filter(None, [self.qualifier, *settings])),
+            ours=False,
+        )
+
+
+def contender(given: Any, sources: Mapping[str, Source], where: str = "method") -> Contender:
+    """From a name, or from a mapping with `method` and perhaps `parameters`, `name` and `label`."""
+    if isinstance(given, str):
+        given = {"method": given}
+    if not isinstance(given, Mapping):
+        raise InputError(f"{where} must be a name, or a mapping with the key method, not {given!r}")
+    validate(dict(given), SCHEMA, where)
+    if "method" not in given:
+        raise InputError(f"{where}: the key method is missing")
+    name = given["method"]
+    if name in sources:
+        found = Contender(name, name)
+    elif name in _variants() and _variants()[name]["method"] in sources:
+        found = Contender.variant(name, _variants()[name])
+    else:
+        raise unknown("method", name, {*sources, *_variants()})
+    found = found.varied(given.get("parameters", {}))
+    if "label" in given:
+        found = replace(found, label=given["label"], qualifier="")
+    elif given.get("name", name) != name and not found.qualifier:  # Or two would share one label.
+        found = replace(found, label=given["name"])
+    return replace(found, name=given.get("name", found.name))
+
+
+def require_distinct(contenders: list[Contender], where: str) -> None:
+    names = [each.name.lower() for each in contenders]  # Some file systems do not tell cases apart.
+    for each in contenders:
+        if names.count(each.name.lower()) > 1:
+            raise InputError(f"{where}: two are named {each.name!r}; give one another name")
+
+
+def require_parameters(
+    source: Source, choices: list[Mapping[str, Any]], where: str, patience: float
+) -> None:
+    """Check each choice. A method that does not even load is left for its own runs to report."""
+    if not any(choices):
+        return
+    try:
+        message = isolated(partial(_complaint, source, choices), patience, quiet=True)
+    except (Crashed, Hung):
+        return
+    if message:
+        raise InputError(f"{where}: {message}")
+
+
+def _complaint(source: Source, choices: list[Mapping[str, Any]], heartbeat: object) -> str:
+    try:
+        method = source.load()
+        for parameters in choices:
+            method.with_defaults(parameters)
+    except InputError as error:
+        return "" if isinstance(error, BrokenMethod) else str(error)
+    return ""
+
+
+@cache
+def _variants() -> dict[str, Any]:
+    """The rows of the standings that are no method of their own."""
+    return dict(read_yaml(ROOT / "config" / "config.yaml")["variants"])

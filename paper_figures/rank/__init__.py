@@ -1,0 +1,1 @@
+"""What `bilevel rank` shows of one method, beside the published scores of the others."""
