@@ -78,6 +78,11 @@ def test_names_with_spaces_in_the_fixed_format(tmp_path):
     assert load_problem(tmp_path / "a.mps").domain.names[0] == "NO TH"
 
 
+@pytest.mark.parametrize("name", ["name", "RHS", "BND", "ENDATA", "OBJSENSE", "$1"])
+def test_a_column_may_be_named_like_a_keyword(tmp_path, name):
+    assert solved(tmp_path / "a.mps", MPS.replace("NORTH", name)).x == pytest.approx([40, 60, 0])
+
+
 def test_a_quadratic_objective_and_a_tiny_entry_are_kept(tmp_path):
     text = (
         "Maximize\n 3 x + 3 y + [ - 2 x^2 - 2 x*y - 2 y^2 ] / 2\nSubject To\n 1e-10 z >= 1e-10\nEnd"
@@ -100,9 +105,8 @@ def test_a_quadratic_objective_and_a_tiny_entry_are_kept(tmp_path):
         ("mps", " UP BND", " UI BND", "integer .* 'NORTH'"),
         ("mps", "COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n", "integer .* 'NORTH', 'SOUTH'"),
         ("mps", "PEAK      COST ", "PEAK      DEMAND", "would be lost.*duplicate"),
-        ("mps", "SOUTH", "name ", "line 7: .* 'name' for a keyword"),
         ("mps", "ROWS", "OBJNAME\n OTHER\nROWS", "OBJNAME is 'OTHER'"),
-        ("mps", "ENDATA", "QUADOBJ\n PEEK PEEK 2\nENDATA", "'PEEK' is used, but not defined"),
+        ("mps", "ENDATA", "QUADOBJ\n PEEK PEEK 2\nENDATA", "line 15: .*'PEEK', .*not defined"),
         ("mps", "50.0", "50,5", "50,5"),
         ("mps", "50.0", "1e30", "cost of 'PEAK'"),
         ("mps", " 40.0", "-40.0", "'NORTH' has the lower limit 0"),
