@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 
 from bilevel.readers.faults import Fault, shown
@@ -50,7 +51,8 @@ class Notation:
         self.first: dict[str, tuple[int, str]] = {}
         self.settled = ""
 
-    def read(self, cells: list[str], line: int, first_column: int = 1) -> list[float]:
+    def read(self, cells: list[str], line: int, columns: Sequence[int] = (1,)) -> list[float]:
+        """`columns` are the numbers of the cells, for messages."""
         text = " ".join(cells)
         values = None
         with suppress(ValueError):
@@ -61,7 +63,7 @@ class Notation:
             )
         # Python reads "1_0" and "nan" too. A sum is the cheapest test for the second.
         if values is None or "_" in text or not math.isfinite(sum(values)):
-            values = [_number(cell, line, i) for i, cell in enumerate(cells, first_column)]
+            values = [_number(cell, line, i) for cell, i in zip(cells, columns, strict=True)]
         for mark in ".,":
             if mark != self.settled and mark in text:
                 self._note(mark, [cell for cell in cells if mark in cell], line)

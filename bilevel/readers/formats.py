@@ -10,6 +10,7 @@ from bilevel.readers.faults import Fault, listed
 from bilevel.readers.files import Source
 from bilevel.readers.table import Columns, Roles, Table
 from bilevel.readers.text import lines
+from bilevel.readers.text_table import TextTable
 from bilevel.support.arrays import Vector
 
 RESAVE = "Load it and save it again with save('data.mat', 'A', 'b', '-v7')."
@@ -29,7 +30,7 @@ BINARY = {
     rb"MATLAB 5\.0 MAT|.{124}(\0\x01IM|\x01\0MI)": ".mat",
 }
 ARCHIVES = {".npz": numpy_files.variables, ".mat": matlab.variables}
-TABLES = {"table": lines, "Excel": sheets.workbook_lines, "Parquet": parquet.parquet_lines}
+TABLES = ("table", "Excel", "Parquet")
 PAIRS = [("A", "b"), ("X", "y"), ("A", "y"), ("X", "Y")]
 
 
@@ -68,7 +69,9 @@ def names(source: Source) -> tuple[list[str], list[str]]:
 
 
 def _table(source: Source, kind: str, roles: Roles) -> Table:
-    return Table(TABLES[kind](source), roles, headed=kind == "Parquet")
+    if kind == "Parquet":
+        return parquet.ParquetTable(source, roles)
+    return TextTable(sheets.workbook_lines(source) if kind == "Excel" else lines(source), roles)
 
 
 def _kind(source: Source) -> str:

@@ -5,7 +5,7 @@ A row is passed over only if it cannot be data. Anything else is read as data, a
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -28,21 +28,17 @@ class Layout:
     names: list[str]  # Empty if there is no header.
 
 
-def layout_of(rows: list[Row], delimiter: str, named: Set[str], headed: bool) -> Layout:
-    """`rows` are the first of the table, and `named` the columns that the user speaks of.
-
-    If it is `headed`, the format itself says that the first row is the header.
-    """
+def layout_of(rows: list[Row], delimiter: str, named: Set[str]) -> Layout:
+    """`rows` are the first of the table, and `named` the columns that the user speaks of."""
     numeric = [row for row in rows if not is_prose(" ".join(row.cells[:100]))]
     body = numeric if 3 * len(numeric) >= len(rows) else rows[-max(1, len(rows) // 2) :]
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     top = 0
-    last = 0 if headed else len(rows) - 1
-    while top < last and _is_title(rows[top], rows[top + 1 :], width, delimiter, named):
+    while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1 :], width, delimiter, named):
         top += 1
     first, below = rows[top], rows[top + 1 :]
     names = []
-    if headed or _is_header(first.cells, below, named):
+    if _is_header(first.cells, below, named):
         names, top = list(map(normal, first.cells)), top + 1
         if not below:
             raise Fault("there is text, but no row of numbers. Check the file.", first.line)
@@ -53,7 +49,8 @@ def layout_of(rows: list[Row], delimiter: str, named: Set[str], headed: bool) ->
         width = len(names)
     else:
         _refuse_numbered_columns(first, below)
-    return Layout(top, _margin(names, rows[top:], width), width, names)
+    columns = ([row.cells[i] for row in rows[top:] if i < len(row.cells)] for i in range(width))
+    return Layout(top, margin(names, columns, width, rows[top].line), width, names)
 
 
 def _is_title(row: Row, below: list[Row], width: int, delimiter: str, named: Set[str]) -> bool:
@@ -82,8 +79,8 @@ def _is_title(row: Row, below: list[Row], width: int, delimiter: str, named: Set
 
 def _is_header(cells: list[str], below: list[Row], named: Set[str]) -> bool:
     # A name that the user gave marks the header, even among years or above columns of words.
-    given = named - set(_counting(len(cells), 1))
-    marks = [(i, cell) for i, cell in enumerate(cells) if normal(cell) in given]
+    given = {name.casefold() for name in named} - set(_counting(len(cells), 1))
+    marks = [(i, cell) for i, cell in enumerate(cells) if normal(cell).casefold() in given]
     if any(all(row.cells[i : i + 1] != [cell] for row in below) for i, cell in marks):
         return True
     if cells[0] == "" and cells[1:] == _counting(len(cells) - 1) and _counts_rows(below):
@@ -126,17 +123,19 @@ def _refuse_numbered_columns(first: Row, below: list[Row]) -> None:
         )
 
 
-def _margin(names: list[str], data: list[Row], width: int) -> int:
-    """The leading columns that are empty, or that name the rows as pandas and R do."""
-    for left in range(width - 1):
-        column = [row.cells[left] for row in data if left < len(row.cells)]
+def margin(names: list[str], columns: Iterable[list[str]], width: int, line: int) -> int:
+    """The leading columns that are empty, or that name the rows as pandas and R do.
+
+    `columns` has the first cells of each, from this `line` on.
+    """
+    for left, column in zip(range(width - 1), columns, strict=False):
         unnamed = bool(names) and INDEX_NAME.fullmatch(names[left]) is not None
         if not (unnamed or (not names and not any(column))):
             return left
         distinct = len(set(column)) == len(column)
         if any(column) and not (distinct and _all_whole(list(filter(is_number, column)))):
             cause = f"column {left + 1} has no name, and could be row names or data"
-            raise Fault(f"{cause}. Name it in the header, or delete it.", data[0].line)
+            raise Fault(f"{cause}. Name it in the header, or delete it.", line)
     return width - 1
 
 

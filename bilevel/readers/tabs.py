@@ -1,4 +1,4 @@
-"""Cells of a workbook or a Parquet file, written as tab-separated text."""
+"""Cells of a workbook or a Parquet file as text, which for a workbook is tab-separated."""
 
 TABS = (0, "sep=\t")  # The line that declares the delimiter.
 
