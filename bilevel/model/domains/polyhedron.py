@@ -1,6 +1,7 @@
 """Linear constraints."""
 
 import math
+import warnings
 from collections.abc import Sequence, Sized
 from functools import cached_property
 from typing import Any
@@ -78,6 +79,13 @@ class Polyhedron(Domain):
             raise InputError(
                 f"the polyhedron is empty: {name} has the lower limit {lower[first]:g}, "
                 f"and the upper limit {upper[first]:g}"
+            )
+        if size == 2 and _looks_like_a_pair_for_each(bounds):
+            warnings.warn(
+                f"bounds is read as (lower, upper), so {lower[-2]:g} <= x[0] <= {upper[-2]:g} and "
+                f"{lower[-1]:g} <= x[1] <= {upper[-1]:g}. It is not linprog's pair for each "
+                "variable. Give scipy.optimize.Bounds(lower, upper) to leave no doubt.",
+                stacklevel=2,
             )
 
     @classmethod
@@ -215,6 +223,21 @@ def _pair(bounds: Any) -> tuple[Any, Any]:
             "From a pair for each variable, make it by tuple(zip(*pairs))"
         )
     return tuple(bounds)  # type: ignore[arg-type, return-value]
+
+
+def _looks_like_a_pair_for_each(bounds: Any) -> bool:
+    """Whether two pairs of bounds on two variables were more likely meant as linprog reads them."""
+    first, second = _pair(bounds)
+    written_out = isinstance(bounds, np.ndarray) or all(
+        isinstance(pair, list | tuple) for pair in (first, second)
+    )
+    if not (written_out and np.shape(first) == np.shape(second) == (2,)):
+        return False
+    (a, b), (c, d) = first, second  # We read a ≤ x[0] ≤ c, and linprog reads a ≤ x[0] ≤ b.
+    if b == c or any(None not in pair and pair[0] >= pair[1] for pair in ((a, b), (c, d))):
+        return False  # The readings agree, or linprog's would leave a variable no room.
+    fixes_one = (a is not None and a == c) or (b is not None and b == d)
+    return fixes_one or (isinstance(first, tuple) and None in (a, b, c, d))
 
 
 def _limits(name: str, given: Any, side: int, count: int, of: str) -> Vector:
