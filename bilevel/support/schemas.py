@@ -15,8 +15,8 @@ from bilevel.support.project import ROOT
 
 Place: TypeAlias = tuple[str | int, ...]  # The keys and indices that lead to a value.
 
-# YAML 1.1 reads 1e-3 and 1e4 as text, which nobody who writes them means.
-SCIENTIFIC = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
+# YAML 1.1 reads 1e-3, 1e4 and -.5 as text, which nobody who writes them means.
+DECIMAL = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)[eE][-+]?\d+|\.\d+)$")
 SCALAR = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|null)$")
 MAX_DEPTH = 100
 
@@ -43,6 +43,15 @@ class _Strict(yaml.constructor.SafeConstructor):
         spelled.text = node.value
         return spelled
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """PyYAML lets Python's own errors through, as for 2020-13-45, which looks like a date."""
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError):
+            kind = node.tag.rpartition(":")[2].replace("timestamp", "date")
+            problem = f"{node.value!r} is no valid {kind}. If it is text, put it in quotes"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
@@ -65,7 +74,7 @@ class _QuickLoader(_Strict, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # t
 
 _each: Any
 for _each in _Loader, _QuickLoader:
-    _each.add_implicit_resolver("tag:yaml.org,2002:float", SCIENTIFIC, list("-+.0123456789"))
+    _each.add_implicit_resolver("tag:yaml.org,2002:float", DECIMAL, list("-+.0123456789"))
     _each.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"0\d+$"), ["0"])  # Such as 08.
     _each.add_constructor("tag:yaml.org,2002:int", _Strict.construct_whole_number)
 

@@ -38,3 +38,14 @@ def test_a_number_is_no_name():
 def test_an_error_names_what_is_wrong(text, message):
     with pytest.raises(InputError, match=message):
         parse_yaml(text, "mine.yaml")
+
+
+def test_a_signed_number_may_start_with_its_point():
+    numbers = parse_yaml("[-.5, +.25, .5, -.5e1, -.inf, -.5.csv, '-.5']", "mine.yaml")
+    assert numbers == [-0.5, 0.25, 0.5, -5, -float("inf"), "-.5.csv", "-.5"]
+
+
+@pytest.mark.parametrize("value", ["2020-13-45", "2021-02-29", "0x_", "!!bool maybe", "!!int ''"])
+def test_a_value_that_cannot_be_built_is_refused_with_its_line(value):
+    with pytest.raises(InputError, match=r"mine.yaml, line 2: .* is no valid .* quotes"):
+        parse_yaml(f"a: 1\nb: [{value}]", "mine.yaml")
