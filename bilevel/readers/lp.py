@@ -90,7 +90,7 @@ def _converted(model: Any) -> LinearModel:
     names, row_names = _revealed(lp.col_names_), _revealed(lp.row_names_)
     if whole := [name for name, kind in zip(names, lp.integrality_, strict=False) if kind.value]:
         raise not_continuous(whole, None)
-    if stray := [name for name in names if name.startswith((",", "["))]:  # As in 2,5x and 2[1].
+    if stray := [name for name in names if name[0] in ",.["]:  # As in 2,5x and 2[1].
         cause = f"{shown(stray[0])} would be read as a variable"
         raise Fault(f"{cause}. Write decimals with a point, and start names with a letter.")
     entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_

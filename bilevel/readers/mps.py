@@ -16,7 +16,7 @@ from scipy import sparse
 
 from bilevel.lp_qp import Constraints
 from bilevel.lp_qp.highs import SMALLEST_ENTRY
-from bilevel.readers.faults import Fault, shown, warn
+from bilevel.readers.faults import Fault, shown
 from bilevel.readers.files import Source
 from bilevel.readers.linear_model import LinearModel, not_continuous, several_objectives
 from bilevel.readers.text import Line, lines
@@ -56,7 +56,7 @@ def read(source: Source) -> LinearModel:
 class _Reader:
     def __init__(self, fixed: bool) -> None:
         self.fixed, self.line, self.section, self.opened = fixed, 0, "", set[str]()
-        self.above = ""  # The column or the set that the line above names.
+        self.above: str | None = None  # The column or the set that the line above names.
         self.sense, self.objective = 1.0, ""
         self.rows: dict[str, int] = {}
         self.types: list[str] = []
@@ -69,8 +69,6 @@ class _Reader:
             "lower": {},
             "upper": {},
         }
-        self.first_sets: dict[str, str] = {}
-        self.other_sets: dict[str, int] = {}  # For each section, the line where a second starts.
         self.marked, self.discrete = False, dict[str, int]()
         self.products = array("d")  # Of Q: two columns, the entry and its line.
 
@@ -118,7 +116,7 @@ class _Reader:
                 cause = "comes after ENDATA" if late else "repeats a section"
                 raise self._fault(f"{section} {cause}. Keep one model, with each section once")
         self.opened.add(section)
-        self.section, self.above = section, ""
+        self.section, self.above = section, None
 
     def _set_sense(self, word: str) -> None:
         if not (stated := SENSE.fullmatch(word)):
@@ -165,11 +163,11 @@ class _Reader:
                 raise self._fault("a marker must end in 'INTORG' or 'INTEND'. Correct or remove it")
             self.marked = words[-1] == "'INTORG'"
             return
-        pairs, name = self._pairs(words, self.rows, "row"), words[0] or self.above
-        if name != self.above or not name:
-            if name in self.columns or not name:
-                cause = f"the column {shown(name)} is blank, or comes again after other columns"
-                raise self._fault(f"{cause}. Name each column, and keep its lines together")
+        pairs, name = self._pairs(words, self.rows, "row"), self._column_name(words[0])
+        if name != self.above:
+            if name in self.columns:
+                cause = f"the column {shown(name)} comes again after other columns"
+                raise self._fault(f"{cause}. Keep its lines together")
             self.above, self.columns[name], self.filled = name, len(self.starts), set()
             self.starts.append(len(self.values))
         if self.marked:
@@ -187,11 +185,11 @@ class _Reader:
     def _limit(self, words: list[str]) -> None:
         words = self._with_set(words, self.rows)
         pairs = self._pairs(words, self.rows, "row")
-        if self.section == "RANGES" and any(self.types[row] == "N" for row, _ in pairs):
-            raise self._fault("a row of type N cannot have a range. Remove it")
-        if self._is_first_set(words[0]):
-            for row, value in pairs:
-                self._give(self.section, row, value)
+        self._require_one_set(words[0])
+        for row, value in pairs:
+            if self.section == "RANGES" and self.types[row] == "N":
+                raise self._fault("a row of type N cannot have a range. Remove it")
+            self._give(self.section, row, value)
 
     def _bound(self, words: list[str]) -> None:
         kind, words = words[0], self._with_set(words[1:], self.columns)
@@ -203,18 +201,23 @@ class _Reader:
         if words[1] not in self.columns:
             raise self._undefined("column", words[1])
         value = self._number(words[2]) if words[2:] else math.nan
-        if self._is_first_set(words[0]):
-            if not BOUNDS[kind]:
-                self.discrete.setdefault(words[1], self.line)
-            for side, bound in BOUNDS[kind].items():
-                self._give(side, self.columns[words[1]], value if bound is None else bound)
+        self._require_one_set(words[0])
+        if not BOUNDS[kind]:
+            self.discrete.setdefault(words[1], self.line)
+        for side, bound in BOUNDS[kind].items():
+            self._give(side, self.columns[words[1]], value if bound is None else bound)
 
     def _product(self, words: list[str]) -> None:
-        pairs, self.above = self._pairs(words, self.columns, "column"), words[0] or self.above
+        pairs, self.above = self._pairs(words, self.columns, "column"), self._column_name(words[0])
         if self.above not in self.columns:
             raise self._undefined("column", self.above)
         for column, value in pairs:
             self.products.extend((self.columns[self.above], column, value, self.line))
+
+    def _column_name(self, field: str) -> str:
+        if not (name := field or self.above):
+            raise self._fault("the column's name is blank, and there is none above. Fill it in")
+        return name
 
     def _pairs(self, words: list[str], known: dict[str, int], kind: str) -> list[tuple[int, float]]:
         """What follows a line's first name, with an index for each name."""
@@ -243,12 +246,13 @@ class _Reader:
             return words if words[1:] and words[1] in known else ["", *words]
         return words
 
-    def _is_first_set(self, name: str) -> bool:
-        self.above = name or self.above
-        if self.first_sets.setdefault(self.section, self.above) == self.above:
-            return True
-        self.other_sets.setdefault(self.section, self.line)
-        return False
+    def _require_one_set(self, name: str) -> None:
+        """Some solvers merge the sets, and others take the first. A typo makes a second one too."""
+        if self.above is None:
+            self.above = name
+        elif name not in ("", self.above):
+            cause = f"{self.section} has a second set, {shown(name)}, after {shown(self.above)}"
+            raise self._fault(f"{cause}. Remove its lines, or give all one name if all count")
 
     def _give(self, part: str, index: int, value: float) -> None:
         if index in self.given[part]:
@@ -277,9 +281,6 @@ class _Reader:
         kept, sense, Q = types != "N", self.sense, self._hessian()
         lower = np.append(lower[kept], self._vector("lower", size, 0.0))
         upper = np.append(upper[kept], self._vector("upper", size, np.inf))
-        for section, line in self.other_sets.items():
-            first = shown(self.first_sets[section])
-            warn(f"{section} has a second set, which is left out. Only {first} counts.", line)
         return LinearModel(
             c=sense * c,
             Q=sense * Q if Q.count_nonzero() else None,

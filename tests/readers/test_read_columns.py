@@ -114,12 +114,28 @@ def test_headers_and_names(text, options, names, A, b):
         (",5,6\n", {"categorical": "id"}, "line 4: column 1 is empty"),
         ("c,x,6\n", {"ignore": "id"}, "line 4: 'x' in column 2"),
         ("Total,4,6\n", {"ignore": "id"}, "line 4: 'Total' marks this row as a summary"),
+        ("Total,4,6\n", {"categorical": "id"}, "line 4: 'Total' marks this row as a summary"),
+        ("mean,1,1\nSum,5,7\n", {"categorical": "id"}, "line 5: 'Sum' marks this row"),
         ("", {"intercept": True, "inner": "quadratic"}, "intercept needs"),
     ],
 )
 def test_refusals(rows, options, cause):
     with pytest.raises(InputError, match=cause):
         from_text("id,u,y\na,1,2\nb,3,4\n" + rows, **options)
+
+
+def test_a_level_such_as_average_is_data_if_it_occurs_above():
+    assert from_text("q,y\naverage,1\ngood,2\naverage,3\n", categorical="q").b.tolist() == [1, 2, 3]
+
+
+def test_a_name_may_differ_by_case_if_only_one_does():
+    options = {"categorical": "town", "target": "Sold", "inner": "hinge"}
+    dataset = from_text("SOLD,TOWN\nno,York\nyes,Bath\n", **options)
+    assert (dataset.names, dataset.b.tolist()) == (["TOWN=Bath", "TOWN=York"], [-1, 1])
+    twins = "Size,SIZE,y\n1,2,3\n4,5,6\n"
+    assert from_text(twins, target="SIZE").b.tolist() == [2, 5]
+    with pytest.raises(InputError, match="several columns are named 'SIZE', 'Size'"):
+        from_text(twins, target="size")
 
 
 def test_too_many_levels_are_refused(monkeypatch):
