@@ -28,7 +28,7 @@ REVEAL = {hidden: mark for mark, hidden in HIDE.items()}
 MULTIPLE = re.compile(r"\s*(min|max)\w*\s+multi-objectives?\b", re.IGNORECASE)
 # Gurobi splits at spaces alone, and so writes names such as a-b and 2x as they are.
 GUROBI = "\\ LP format - for model browsing"
-SUM_OR_NAME = re.compile(r"(?<!\S)(?![-+]?[\d.]+(e[-+]?\d+)?:?(?!\S))(\d|\S+[-+])\S*")
+SUM_OR_NAME = re.compile(r"(?<!\S)(?![-+]?[\d.]+([eE][-+]?\d+)?:?(?!\S))(\d|\S+[-+])\S*")
 
 
 def read(source: Source) -> LinearModel:
