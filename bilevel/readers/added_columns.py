@@ -7,7 +7,7 @@ from bilevel.readers.linear_model import LinearModel
 
 # Gurobi's and Pyomo's carriers of a constant, and PuLP's filler of an empty sum, with their values.
 PLACEHOLDERS = {"Constant": 1.0, "ONE_VAR_CONSTANT": 1.0, "__dummy": 0.0}
-PREFIXES = ("Rg", "~r_", *PLACEHOLDERS)
+PREFIXES = ("Rg", "MPS_Rg", "~r_", *PLACEHOLDERS)
 
 
 def without_added_columns(model: LinearModel) -> LinearModel:
@@ -50,4 +50,4 @@ def without_added_columns(model: LinearModel) -> LinearModel:
 
 def _is_named_as_slack(name: str, row: str) -> bool:
     """CPLEX, Gurobi and GLPK write a ranged row as an equation with such a column."""
-    return name == f"Rg{row}" or name.removeprefix("~r_").isdecimal()
+    return name in (f"Rg{row}", f"MPS_Rg{row}") or name.removeprefix("~r_").isdecimal()

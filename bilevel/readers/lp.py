@@ -70,22 +70,32 @@ def _parsed(copy: Path) -> Any:
     reader.cbLogging.subscribe(lambda event: log.append(event.message))
     with decoding("LP"):
         status = reader.readModel(str(copy))
-    complaints = [m for m in log if m.startswith(("ERROR", "WARNING")) and not HARMLESS.search(m)]
+    said = [message for message in log if message.startswith(("ERROR", "WARNING"))]
+    complaints = [message for message in said if not HARMLESS.search(message)]
+    if complaints and "more warnings were not shown" in complaints[0]:  # One may be of a loss.
+        cause = "HiGHS has more warnings than it shows, so a loss cannot be ruled out"
+        raise Fault(f"{cause}. The first is {_cause(said[0], copy)}. Correct it.", _line(said[0]))
     if complaints or status == HighsStatus.kError:
-        raise _fault(complaints[0] if complaints else "ERROR: it cannot be parsed", copy)
-    return reader.getModel()
+        first = complaints[0] if complaints else "ERROR: it cannot be parsed"
+        verdict = (
+            "this is no valid LP file" if first.startswith("ERROR") else "a part would be lost"
+        )
+        raise Fault(f"{verdict}: HiGHS says {_cause(first, copy)}. Correct the file.", _line(first))
+    return reader
 
 
-def _fault(complaint: str, copy: Path) -> Fault:
-    """From a message of HiGHS, which goes on to show the place."""
-    place = re.search(r"--> .*:(\d+):\d+", complaint)
-    level, _, cause = complaint.splitlines()[0].replace(str(copy), "the file").partition(":")
-    verdict = "this is no valid LP file" if level == "ERROR" else "a part would be lost"
-    cause = shown(" ".join(cause.translate(REVEAL).split()), 160)
-    return Fault(f"{verdict}: HiGHS says {cause}. Correct the file.", place and int(place[1]))
+def _cause(message: str, copy: Path) -> str:
+    cause = message.splitlines()[0].replace(str(copy), "the file").partition(":")[2]
+    return shown(" ".join(cause.translate(REVEAL).split()), 160)
 
 
-def _converted(model: Any) -> LinearModel:
+def _line(message: str) -> int | None:
+    place = re.search(r"--> .*:(\d+):\d+", message)
+    return int(place[1]) if place else None
+
+
+def _converted(reader: Any) -> LinearModel:
+    model = reader.getModel()
     lp, hessian, sense = model.lp_, model.hessian_, float(model.lp_.sense_.value)
     names, row_names = _revealed(lp.col_names_), _revealed(lp.row_names_)
     if whole := [name for name, kind in zip(names, lp.integrality_, strict=False) if kind.value]:
@@ -93,16 +103,18 @@ def _converted(model: Any) -> LinearModel:
     if stray := [name for name in names if name[0] in ",.["]:  # As in 2,5x and 2[1].
         cause = f"{shown(stray[0])} would be read as a variable"
         raise Fault(f"{cause}. Write decimals with a point, and start names with a letter.")
-    entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
-    A = sparse.csc_array(entries, (lp.num_row_, len(names)), dtype=np.float64).tocsr()
+    size, count = len(names), reader.getNumNz()
+    _, starts, rows, values = reader.getColsEntries(size, np.arange(size))  # Never of length 0.
+    entries = values[:count], rows[:count], np.append(starts[:size], count)
+    A = sparse.csc_array(entries, (lp.num_row_, size)).tocsr()
     lower, upper = np.append(lp.row_lower_, lp.col_lower_), np.append(lp.row_upper_, lp.col_upper_)
     Q = None
     if np.any(hessian.value_):  # It holds the lower triangle.
-        half = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_), (len(names),) * 2)
+        half = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_), (size, size))
         Q = sense * (half + half.T - sparse.diags_array(half.diagonal())).tocsr()
     c = sense * np.array(lp.col_cost_)
     return LinearModel(c, Q, sense, lp.offset_, Constraints(A, lower, upper), names, row_names)
 
 
 def _revealed(names: list[str]) -> list[str]:
-    return [name if name.isascii() else name.translate(REVEAL) for name in names]
+    return names if "".join(names).isascii() else [name.translate(REVEAL) for name in names]

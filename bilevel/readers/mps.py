@@ -130,7 +130,7 @@ class _Reader:
             comments = (i for i in range(1 + typed, len(words)) if self._is_comment(words[i]))
             return words[: next(comments, None)]
         for field in THIRD, FIFTH:
-            if self._is_comment(text[field].rstrip()):
+            if "$" in text and self._is_comment(text[field].rstrip()):
                 text = text[: field.start]
         found = FIXED.fullmatch(text.replace("\N{NO-BREAK SPACE}", " ").ljust(FIFTH.stop + 2))
         if not found or found[1].isspace() == typed:
