@@ -23,7 +23,7 @@ from bilevel.readers.text import Line, lines
 from bilevel.support.arrays import Vector
 
 QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
-# The second word of these may stand on their own line.
+# These headings may have a second word on their line.
 OPENINGS = ("OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
 # The six fields of the fixed format. A line's last number may be longer than its field.
 FIXED = re.compile(r" (..) (.{8})  (.{8})  (?:(.{12})   (.{8})  )? *(\S*) *")
@@ -126,6 +126,8 @@ class _Reader:
     def _fields(self, text: str, words: list[str]) -> list[str]:
         """A $ in the third or the fifth field starts a comment, unless a name is spelled so."""
         typed = self.section in ("ROWS", "BOUNDS")
+        if words[0] == "$":
+            raise self._fault("$ cannot start a line. Start a comment with * in the first column")
         if not self.fixed:
             comments = (i for i in range(1 + typed, len(words)) if self._is_comment(words[i]))
             return words[: next(comments, None)]
@@ -137,7 +139,7 @@ class _Reader:
             cause = "the line does not keep to the columns of the fixed format"
             raise self._fault(f"{cause}, which blank names and names with spaces need. Align it")
         fields = [field.strip() for field in found.groups()[not typed :] if field is not None]
-        while not fields[-1]:
+        while fields[1:] and not fields[-1]:
             fields.pop()
         return fields
 
