@@ -10,13 +10,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
-from benchmarks import exact, linear_programs
+from benchmarks import exact, fairness, linear_programs, reading
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
 from benchmarks.interior import against_clarabel
 from benchmarks.ordinary.ablation import ablation
 from benchmarks.ordinary.trial import ordinary_problems
-from benchmarks.paper import against_the_release
+from benchmarks.paper import a_study, against_the_release
 from benchmarks.photograph import photograph
 from benchmarks.rivals import against_cvxpy, against_spgl1
 from benchmarks.text import text_runs
@@ -114,7 +114,10 @@ PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
     "methods": [against_the_textbook, hinge, scaling, memory],
     "dense": [dense_oracles],
     "text": [text_runs],
+    "fairness": [fairness.compiling, fairness.batches],
+    "reading": [reading.model_files, reading.parquet_file],
     "paper": [against_the_release],
+    "study": [a_study],
     "spgl1": [against_spgl1],
     "cvxpy": [against_cvxpy],
     "frontiers": [frontiers],

@@ -33,7 +33,7 @@ def chart(outcomes: Sequence[Outcome], x: str, measures: Sequence[str]) -> Chart
             pairs = zip(measures, titles, strict=False)
             rows.append([convergence.panel(part, x, y, own, title) for y, title in pairs])
     order = [each.label for each in sorted(outcomes, key=lambda each: each.rank)]
-    return Chart(rows, notes(outcomes), order=order)
+    return Chart(rows, notes(outcomes), height=1.85, order=order)
 
 
 def notes(outcomes: Sequence[Outcome]) -> list[str]:

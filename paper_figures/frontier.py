@@ -22,7 +22,7 @@ TITLE = "The excess over the frontier"
 COLUMNS, ROW = 3, 0.135  # Panels side by side, and the inches of a method.
 KEY = {
     "Proved bracket": {"color": "0.2", "marker": "o", "linewidth": 2},
-    "At most": {"color": "0.2", "marker": "$←$", "markersize": 8, "linestyle": ""},
+    "At most": {"color": "0.2", "marker": r"$\leftarrow$", "markersize": 9, "linestyle": ""},
 }
 
 

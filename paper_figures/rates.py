@@ -49,11 +49,12 @@ def chart(results: Results) -> Chart:
 
 def _curves(gaps: slopes.Gaps) -> list[Curve]:
     sizes = np.where(gaps.gaps != 0, np.abs(gaps.gaps), np.nan)
-    label = gaps.example.label + ", broken" * gaps.broken
     [look] = curves.looks([gaps.example]).values()
-    curve = Curve(label, look, gaps.horizons, sizes, dense=False)
+    curve = Curve(gaps.example.label, look, gaps.horizons, sizes, dense=False)
     late = gaps.horizons >= gaps.judged_from
     if math.isnan(fitted := slope(gaps.horizons[late], sizes[late])):
         return [curve]
+    if (gaps.gaps[late] < 0).all():  # The theorem then holds whatever their slope.
+        return [replace(curve, tag=f"{signed(fitted)}, negative")]
     claimed = [] if gaps.broken else [guide(gaps.horizons[late], sizes[late], gaps.rate)]
     return [replace(curve, tag=signed(fitted)), *claimed]

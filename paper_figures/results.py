@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from bilevel.league.yardstick import load_reference
-from bilevel.plots_tables.labels import labels_of
-from bilevel.plots_tables.outcomes import Outcome, by_problem
+from bilevel.plots_tables.labels import distinct, labels_of
+from bilevel.plots_tables.outcomes import Outcome
 from bilevel.running.registry import PAPER_METHODS
 from bilevel.running.runs import Run, load_run
 
 
 class Results:
-    """`params` are the job's. Their `data` names the files, and `for_others` says who reads them."""
+    """`params` are the job's. `data` names the files, and `for_others` says who reads them."""
 
     def __init__(self, params: Mapping[str, Any]) -> None:
         self.params = params
@@ -39,26 +39,26 @@ class Results:
     def outcomes(self, key: str) -> list[Outcome]:
         """By problem, and then by method: as a study lists them, or else in their own order."""
         if key not in self._outcomes:
-            outcomes = [
-                self._outcome(case, label)
-                for cases in _by_problem(self.params["data"][key])
-                for labels in [labels_of(cases, self.methods, self.params.get("for_others", False))]
-                for case in cases
-                for label in [labels[case["name"]]]
-            ]
-            groups = by_problem(outcomes).values()
-            self._outcomes[key] = [
-                e for group in groups for e in sorted(group, key=lambda e: e.rank)
-            ]
+            groups = map(self._on_one_problem, _by_problem(self.params["data"][key]))
+            self._outcomes[key] = [each for group in groups for each in group]
         return self._outcomes[key]
 
-    def _outcome(self, case: Mapping[str, Any], label: str) -> Outcome:
-        run, rank = self._run(case["run"]), 0
+    def _on_one_problem(self, cases: list[Mapping[str, Any]]) -> list[Outcome]:
+        labels = labels_of(cases, self.methods, self.params.get("for_others", False))
+        ranks = dict.fromkeys(labels, 0)
         if lineup := self.params.get("lineup"):  # The methods of the paper's experiments.
-            rank = [name for name in self.methods if name in lineup].index(case["method"])
-            if updates := _updates_per_pass(case, run):
-                label += f", {updates} update{'s' * (updates > 1)} a pass"
-        return Outcome(case, label, rank, run, self._reference(case["reference"]))
+            order = [name for name in self.methods if name in lineup]
+            for name, case in {case["name"]: case for case in cases}.items():
+                ranks[name] = order.index(case["method"])
+                if updates := _updates_per_pass(case, self._run(case["run"])):
+                    labels[name] += f", {updates} update{'s' * (updates > 1)} a pass"
+        labels = distinct(labels)
+        outcomes = [
+            Outcome(case, labels[name], ranks[name], run, self._reference(case["reference"]))
+            for case in cases
+            for name, run in [(case["name"], self._run(case["run"]))]
+        ]
+        return sorted(outcomes, key=lambda each: each.rank)
 
 
 def _by_problem(cases: list[Mapping[str, Any]]) -> list[list[Mapping[str, Any]]]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,9 +13,9 @@ import bilevel
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A block is Python, a list of `bilevel` commands, or a file whose first line names it.
+# A block is Python, a list of commands, or a file whose first line names it.
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-FILE_NAME = re.compile(r"# (\S+\.(?:py|yaml))\n")
+FILE_NAME = re.compile(r"[#%] (\S+\.(?:py|yaml|tex))\n")
 
 
 def examples(page):
@@ -39,6 +40,8 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             exec(compile(text, page.name, "exec"), namespace)
         else:
             for command in re.findall(r"^\$ (.*)", text, re.MULTILINE):
+                if command.startswith("pdflatex") and not shutil.which("pdflatex"):
+                    pytest.skip("needs pdflatex")
                 done = subprocess.run(command, shell=True, capture_output=True, text=True)
                 assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
 

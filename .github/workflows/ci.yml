@@ -25,11 +25,6 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: constraints.txt
-      - name: Install LaTeX, for the test that the tables compile
-        if: runner.os == 'Linux'
-        run: |
-          sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends texlive-latex-recommended
       - run: bash .ci/run
 
   benchmarks:

@@ -73,6 +73,7 @@ def _hits(
             **{cost: float(trace[cost][first[0]]) if first else np.nan for cost in COSTS},
             "decided": decided,
             "metered": run.metered,
+            "capped": run.capped,
             "seconds_spent": spent,
             **dict(zip(CLOSEST, closest, strict=True)),
         }

@@ -73,7 +73,8 @@ def compare(
     >>> problem = Problem(LeastSquares([[1, 2]], [2]), L1(), start=[3, 3])
     >>> list(compare(problem, ["inner_only", "fbi_pg"], inner_calls=200).table.index)
     ['fbi_pg', 'inner_only']
-    >>> compare(problem, {"fbi_pg": {"weight": 0.1}}).runs["fbi_pg"].metadata["parameters"]["weight"]
+    >>> run = compare(problem, {"fbi_pg": {"weight": 0.1}}).runs["fbi_pg"]
+    >>> run.metadata["parameters"]["weight"]
     0.1
     """
     import pandas as pd  # Slow to import, as are the next.

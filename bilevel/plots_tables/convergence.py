@@ -19,7 +19,7 @@ AXES = {
     "outer_gap": Axis("Outer gap", r"|\varphi(x) - \varphi^*|"),
     "excess": Axis("Excess over the frontier"),
     "outer": Axis("Outer value", r"\varphi(x)", "linear"),
-    "distance": Axis("Distance", r"\|x - x^*\| / \|x^*\|"),
+    "distance": Axis("Relative distance to", "x^*"),
     "test_accuracy": Axis("Test accuracy", scale="linear"),
 }
 POINTS = 150  # Of a curve that several seeds share.

@@ -20,7 +20,11 @@ GAPS = "inner_gap", "outer_gap", "excess"
 
 @np.errstate(invalid="ignore")  # An end that is not known is infinite.
 def gaps(reference: Reference, inner: ArrayLike, outer: ArrayLike) -> dict[str, Vector]:
-    """The three gaps, each with NAME_lower and NAME_upper. No gap or excess is understated."""
+    """The three gaps, each with NAME_lower and NAME_upper.
+
+    The inner gap and the excess are the upper ends, so neither is understated. The outer gap may
+    have either sign, and is the middle.
+    """
     eta, phi = np.asarray(inner, np.float64), np.asarray(outer, np.float64)
     curve, least_inner, least_outer = reference.curve, reference.inner, reference.outer
     brackets = {
@@ -30,8 +34,8 @@ def gaps(reference: Reference, inner: ArrayLike, outer: ArrayLike) -> dict[str, 
     }
     columns = {}
     for name, (lower, upper) in brackets.items():
-        farther = np.where(np.abs(lower) > np.abs(upper), lower, upper)
-        told = np.isfinite(farther) & (upper - lower <= RESOLUTION * np.abs(farther))
-        columns[name] = np.where(told, farther, np.nan)
+        gap = phi - sum(least_outer) / 2 if name == "outer_gap" else upper
+        told = np.isfinite(gap) & (upper - lower <= RESOLUTION * np.abs(gap))
+        columns[name] = np.where(told, gap, np.nan)
         columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
     return columns

@@ -13,6 +13,7 @@ SYMBOLS = "circle square diamond triangle-up triangle-down cross x triangle-left
 SYMBOLS += " pentagon hexagon star diamond-tall"
 SYMBOL = dict(zip(MARKERS, SYMBOLS.split(), strict=True))
 DASH = dict(zip(DASHES, ("longdash", "dashdot", "dash"), strict=True)) | {DOTTED: "dot"}
+UNDER_THE_POINTER = "<b>%{fullData.name}</b><br>%{y:.4~g} at %{x:.4~g}"
 ROW, GAP, MARGIN = 250, 85, 80  # Pixels.
 
 
@@ -67,7 +68,7 @@ def _line(curve: Curve) -> dict[str, Any]:
         "mode": "lines+markers" if look.marker else "lines",
         "line": {"color": look.colour, "width": 1.6 * look.width, "dash": DASH.get(look.dashes)},
         "marker": {"symbol": symbol, "color": look.colour, "maxdisplayed": 6 * curve.dense},
-        "hovertemplate": f"<b>%{{fullData.name}}</b><br>%{{y:.4~g}} at %{{x:.4~g}}{tag}<extra></extra>",
+        "hovertemplate": f"{UNDER_THE_POINTER}{tag}<extra></extra>",
     }
 
 

@@ -19,10 +19,14 @@ def label_of(case: Mapping[str, Any], declared: str, for_others: bool) -> str:
 def labels_of(
     cases: Iterable[Mapping[str, Any]], methods: Mapping[str, Mapping[str, Any]], for_others: bool
 ) -> dict[str, str]:
-    """By name. Where two would read the same, as a copy and its original do, each gets its name."""
-    labels = {
+    """By name."""
+    return {
         case["name"]: label_of(case, methods.get(case["method"], {}).get("label", ""), for_others)
         for case in cases
     }
+
+
+def distinct(labels: Mapping[str, str]) -> dict[str, str]:
+    """Where two would read the same, as a copy and its original do, each gets its name."""
     counts = Counter(labels.values())
     return {name: f"{each} ({name})" if counts[each] > 1 else each for name, each in labels.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-# From the palettes of Okabe and Ito and of Tol, which readers with any colour vision can tell apart.
+# From the palettes of Okabe and Ito and of Tol, which any colour vision can tell apart.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288"),
     *("#999933", "#000000", "#56B4E9", "#882255", "#808080", "#44AA99"),

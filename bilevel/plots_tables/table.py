@@ -16,7 +16,7 @@ MARKS = ("failed", "marked")
 
 @dataclass(frozen=True)
 class Table:
-    """In a row, a missing cell is empty, MARKS set its text in bold, and `best` names bold cells."""
+    """In a row, a missing cell is empty, MARKS make it all bold, and `best` names bold cells."""
 
     columns: Mapping[str, str]  # Each with the format of its numbers, or "" if it holds text.
     rows: Sequence[Mapping[str, Any]]

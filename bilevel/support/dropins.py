@@ -1,4 +1,4 @@
-"""The files that a user drops into a folder: a method into `baselines`, a problem into `problems`."""
+"""The files that a user drops in: a method into `baselines`, a problem into `problems`."""
 
 import hashlib
 import sys

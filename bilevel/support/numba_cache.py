@@ -15,7 +15,7 @@ VARIABLE, LASTING = "NUMBA_CACHE_DIR", "BILEVEL_NUMBA_CACHE_DIR"
 
 @contextmanager
 def cached_in(folder: str | Path) -> Iterator[None]:
-    """For what is declared meanwhile, here or in a child. With "" the cache is beside its source."""
+    """For what is declared meanwhile, here or in a child. With "" it is beside the source."""
     before, outermost = os.environ.get(VARIABLE, ""), LASTING not in os.environ
     os.environ.setdefault(LASTING, before)
     _use(str(folder))

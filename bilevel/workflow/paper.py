@@ -125,7 +125,9 @@ class Paper:
                 continue
             for (level, (fault, parameter)), problem in zip(FAULTS.items(), problems, strict=False):
                 broken = [
-                    Contender(f"{name}_broken", name, {parameter: T ** (-rate / 2)})
+                    Contender(
+                        f"{name}_broken", name, {parameter: T ** (-rate / 2)}, qualifier="broken"
+                    )
                     for name, rate in RATES.items()
                 ]
                 facts = {"broken": level, "fault": fault}

@@ -77,7 +77,7 @@ class Plan:
     ) -> Job:
         """Plan a job, unless one that does the same is planned.
 
-        `outputs` are patterns under the results, as in the rule. `data` are files that no job makes.
+        `outputs` are patterns under the results, as in the rule. No job makes the files of `data`.
         """
         makers = list(dict.fromkeys(self._makers[path] for path in inputs))
         identity = json.dumps([rule, [each.path for each in makers], params], sort_keys=True)

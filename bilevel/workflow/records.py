@@ -29,7 +29,7 @@ class Records:
         self._reasons: dict[Job, str] = {}
 
     def outdated(self, job: Job) -> str:
-        """Why the job must run, be it for its own sake or for one that it rests on. Empty if not."""
+        """Why the job must run, for its own sake or for one that it rests on. Empty if not."""
         if job not in self._reasons:
             stale = (each.path for each in job.inputs if self.outdated(each))
             reason = self.disagreement(job)

@@ -3,8 +3,9 @@
 mean is the shifted geometric mean of the cost to reach each tolerance, where a miss counts as
 twice a whole run. So does a problem to which the method does not apply, and problems is the number
 to which it does, out of those in the class. When the families of problems are drawn again with
-replacement, nine means in ten lie between low and high, and nine ranks in ten between the best and the
-worst rank. Over leader is a method's mean over the leader's, on the problems to which both apply.
+replacement, nine means in ten lie between low and high, and nine ranks in ten between the best and
+the worst rank. Over leader is a method's mean over the leader's, on the problems to which both
+apply.
 A class ranks only the methods that apply to some of its problems.
 """
 

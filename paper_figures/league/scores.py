@@ -11,7 +11,7 @@ import pandas as pd
 from bilevel.league.ranking import PENALTY, SHIFTS, ranking, ratio
 from bilevel.league.scoring import CLOSEST, CUSTOMARY, criterion
 from bilevel.league.yardstick import SOLVED_START, UNCERTIFIED
-from bilevel.plots_tables.labels import labels_of
+from bilevel.plots_tables.labels import distinct, labels_of
 from bilevel.running.result import FAILURES, Status
 from paper_figures.results import Results
 
@@ -32,7 +32,8 @@ class Scores:
         records = self.settings["records"]
         order = list(results.methods)
         ranked = sorted(records, key=lambda record: order.index(record["method"]))
-        labels = labels_of(records, results.methods, results.params.get("for_others", False))
+        for_others = results.params.get("for_others", False)
+        labels = distinct(labels_of(records, results.methods, for_others))
         self.contenders: dict[str, dict[str, Any]] = {
             record["name"]: {
                 "label": labels[record["name"]],
@@ -46,7 +47,9 @@ class Scores:
         self.problems = {record["problem"]: record["class"] for record in records}
         self.families = {each["problem"]: each.get("family", each["problem"]) for each in records}
         rows = pd.read_parquet(results.params["data"]["scores"])
-        rows = rows.assign(**{name: np.nan for name in CLOSEST if name not in rows})
+        optional = dict.fromkeys(CLOSEST, np.nan) | {"capped": False}
+        rows = rows.assign(**{name: blank for name, blank in optional.items() if name not in rows})
+        rows["capped"] = rows["capped"].eq(True)  # It is NaN in rows joined from such a league.
         self.tolerances = sorted(set(rows["tolerance"]), reverse=True)
         self.criteria = list(dict.fromkeys(rows["criterion"]))
         self.criterion = criterion(self.settings["margin"])
@@ -174,11 +177,14 @@ class Scores:
             for problem, rows in self._undecided.groupby("problem")["tolerance"]
         ]
         unmetered = sorted(set(self.main["name"][~self.main["metered"]]))
+        capped = self.main[self.main["capped"] & ~self.main["solved"]].groupby("name")["problem"]
+        cut_short = [f"{name} on {' and '.join(where.unique())}" for name, where in capped]
         remarks = {
             "Left out, for want of a certified frontier": self.uncertified,
             "Left out, since the start already solves the inner level": self.solved_at_start,
             "Left out, since the frontier's bracket is too wide to judge every run": loose,
             "Not ranked by calls where the count misses some of their work": unmetered,
+            "Missed in a run that a cap ended before its calls were spent": cut_short,
             "The same on every seed, so tuned on what is scored (try start: random)": unseeded,
         }
         return [f"{remark}: {', '.join(names)}." for remark, names in remarks.items() if names]

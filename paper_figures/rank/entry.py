@@ -58,5 +58,6 @@ class Entry:
             return []
         return [
             "These problems are not the published ones on this machine. Their references were "
-            f"computed again, but the others' scores were not: {', '.join(self.params['differing'])}."
+            "computed again, but the others' scores were not: "
+            f"{', '.join(self.params['differing'])}."
         ]

@@ -27,8 +27,8 @@ def tabulate(results: Results) -> Table:
     ]
     note = (
         "“gap” means that the inner gap never fell to τ times that of the start. “excess” means "
-        f"that it did, but only with an excess of over {entry.scores.settings['margin']:.0%} of the "
-        "frontier's height. The two numbers are those shares at the point that came nearest to the "
+        f"that it did, but only with an excess of over {entry.scores.settings['margin']:.0%} of "
+        "the frontier's height. The two numbers are those shares at the point nearest to the "
         "row's first τ. The CSV file has a row for each seed and tolerance."
     )
     keys = "problem", "tolerance", "seed", "test", "gap", "excess"

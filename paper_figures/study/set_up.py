@@ -96,8 +96,9 @@ def _methods(findings: Findings, results: Results) -> Iterator[str | Citation]:
     if variants := [each.label for each in firsts if each.case["ours"]]:
         yield f" These variants are the suite's, and are in no paper: {listing(variants)}."
     if reported := [each.label for each in firsts if not each.case["method"]]:
-        yield f" The points of {listing(reported)} were computed elsewhere. Their gaps are measured "
-        yield "here, but their costs are self-reported, and no budget or tuning applies to them."
+        yield f" The points of {listing(reported)} were computed elsewhere. "
+        yield "Their gaps are measured here, but their costs are self-reported, and no budget or "
+        yield "tuning applies to them."
 
 
 def _budget(findings: Findings) -> str:
@@ -119,8 +120,8 @@ def _tuning(findings: Findings) -> str:
             else " No method is tuned."
         )
     said = (
-        f" Every method is tuned alike for each problem, on the seed {tuning['seed']}, which is not "
-        f"scored. It tries its defaults and a grid of up to {tuning['trials']} points, and the "
+        f" Every method is tuned alike for each problem, on the seed {tuning['seed']}, which is "
+        f"not scored. It tries its defaults and a grid of up to {tuning['trials']} points, and the "
         "trial that reaches the tolerances at the least mean cost is taken. The defaults stay "
         f"unless they cost at least {GAIN:g} times as much."
     )
@@ -139,8 +140,8 @@ def _measures(findings: Findings) -> Iterator[str | Citation]:
         ", and no method under test takes part in that. So is the frontier, which is the least φ "
         "at each value of η. The excess of a point is its φ less the frontier at its own η. A run "
         "reaches the tolerance τ once its inner gap is at most τ times that of the start, and its "
-        f"excess is at most {findings.study['margin']:.0%} of the frontier's height above the least "
-        f"φ. The tolerances are {listing(map(scientific, findings.study['tolerances']))}."
+        f"excess is at most {findings.study['margin']:.0%} of the frontier's height above the "
+        f"least φ. The tolerances are {listing(map(scientific, findings.study['tolerances']))}."
     )
     groups = [(name, findings.problems[name]) for name in findings.judged]
     if solved := [

@@ -71,7 +71,10 @@ def test_the_template_is_solved_exactly_and_takes_no_name_twice():
         ("def own(seed): return 1", "must return a Problem"),
         ("def own(seed): import os; os._exit(3)", "died with exit status 3"),
         ("def own(seed): import time; time.sleep(600)", "no progress"),
-        (OWN.replace("float(seed)", "np.random.default_rng().random()"), "another problem each time"),
+        (
+            OWN.replace("float(seed)", "np.random.default_rng().random()"),
+            "another problem each time",
+        ),
     ],
 )
 def test_a_studys_job_stores_the_fault(text, cause):

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import bilevel
 
 import bilevel
 from bilevel.cli import main
@@ -193,7 +192,9 @@ def test_problems_lists_a_catalog_in_the_working_directory_too(capsys):
 def test_compare_and_solve_take_methods_as_a_study_does(capsys):
     light = "{method: fbi_pg, name: light, parameters: {weight: 1e-3}}"
     options = "well-scaled", "--inner-calls", "50"
-    assert main(["compare", *options, "--methods", f"fbi_pg_local_step,{light}", "--output", "o"]) == 0
+    assert (
+        main(["compare", *options, "--methods", f"fbi_pg_local_step,{light}", "--output", "o"]) == 0
+    )
     table = pd.read_csv("o/comparison.csv", float_precision="round_trip").set_index("method")
     assert list(table.index) == ["fbi_pg_local_step", "light"]
     problem = bilevel.load_problem("well-scaled")

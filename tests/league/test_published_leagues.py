@@ -11,8 +11,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from bilevel.workflow.jobs.trials import tuning
-from bilevel.workflow.config import named_entries
 
 from bilevel import L1, Ball, InputError, LeastSquares, Problem, Reference, SquaredNorm, methods
 from bilevel.catalog.assembly import assemble
@@ -26,6 +24,8 @@ from bilevel.league.yardstick import Yardstick
 from bilevel.running.attempt import run_of
 from bilevel.running.driver import in_calls
 from bilevel.support.schemas import read_yaml
+from bilevel.workflow.config import named_entries
+from bilevel.workflow.jobs.trials import tuning
 from paper_figures.league import ablation, closest, documented, outsiders
 from paper_figures.league.scores import Scores
 from paper_figures.results import Results
@@ -49,7 +49,7 @@ def scores(league):
 
 @cache
 def instance(league, problem, seed):
-    entry = named_entry(problem, catalog(), {"n": CONFIG[league]["n"]}, seed=seed)[1]
+    entry = named_entries([problem], catalog(), {"n": CONFIG[league]["n"]}, {"seed": seed})[problem]
     return entry, dataset_of(entry)
 
 
@@ -143,7 +143,7 @@ def test_tuning_chooses_as_published(name, tmp_path):
         **{
             "trials": settings["trials"],
             "tolerances": settings["tolerances"],
-"margins": [settings["margin"]],
+            "margins": [settings["margin"]],
         },
     }
     chosen = published.about["problems"][source]["chosen"][name]

@@ -64,6 +64,13 @@ def test_one_doubtful_run_takes_its_tolerance_out_for_all_and_the_notes_say_so(s
     ]
 
 
+def test_a_miss_that_a_cap_ended_is_named(results):
+    rows = pd.read_parquet(path := results.params["data"]["scores"])
+    rows.assign(capped=rows["name"].isin(["slow", "control"])).to_parquet(path)
+    [note] = [note for note in Scores(results).notes if "a cap" in note]
+    assert note.endswith(": control on easy and hard.")  # `slow` passed before its cap.
+
+
 def test_the_ranking_by_calls_is_on_shared_problems_with_misses_at_twice_the_budget(scores):
     table = scores.ranking("inner_calls", tuned=True)
     assert table["rank"].to_dict() == {"quick": 1, "slow": 2, "control": 3}

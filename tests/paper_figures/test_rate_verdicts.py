@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from bilevel.online.methods import RATES
-from bilevel.workflow.paper import FAULTS
 
 import bilevel
+from bilevel.online.methods import RATES
 from bilevel.plots_tables.outcomes import Outcome
 from bilevel.running.runs import Run
+from bilevel.workflow.paper import FAULTS
 from paper_figures import slopes
 
 HORIZONS = np.array([3e3, 1e4, 3e4, 1e5, 3e5])

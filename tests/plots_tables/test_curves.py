@@ -77,7 +77,9 @@ def test_a_panel_of_the_paper_has_at_most_ten_curves_and_no_note():
     assert [len(row[0].curves) for row in chart.rows] == [6, 5]
     assert chart.notes == ["Not applicable: absent."]
     figure = drawing.draw(chart)
-    assert not any("absent" in each.get_text() for each in figure.findobj(lambda a: hasattr(a, "get_text")))
+    assert not any(
+        "absent" in each.get_text() for each in figure.findobj(lambda a: hasattr(a, "get_text"))
+    )
 
 
 def test_file_names_work_in_latex_and_stay_distinct():
@@ -88,7 +90,8 @@ def test_file_names_work_in_latex_and_stay_distinct():
 
 
 @pytest.mark.parametrize(
-    ("number", "words"), [(1e-6, "10⁻⁶"), (0.01, "10⁻²"), (0.25, "0.25"), (3.14e-5, "3.1·10⁻⁵"), (300, "300")]
+    ("number", "words"),
+    [(1e-6, "10⁻⁶"), (0.01, "10⁻²"), (0.25, "0.25"), (3.14e-5, "3.1·10⁻⁵"), (300, "300")],
 )
 def test_numbers_in_a_sentence(number, words):
     assert remarks.scientific(number) == words

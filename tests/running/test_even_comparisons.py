@@ -72,9 +72,7 @@ def outcome(problem, method, **metadata):
 def test_a_table_says_who_is_outside_their_theory():
     problem = Problem(LeastSquares(A, b), bilevel.L1(), bilevel.Ball(5))
     notes = caveats([outcome(problem, name) for name in ("a_irg", "ir_ig")])
-    assert notes == [
-        "Outside their theory, which assumes a strongly convex outer function: ir_ig."
-    ]
+    assert notes == ["Outside their theory, which assumes a strongly convex outer function: ir_ig."]
 
 
 def test_the_last_iterate_is_traced_beside_the_mean():

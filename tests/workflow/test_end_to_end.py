@@ -161,7 +161,9 @@ def test_reproduce_passes_a_double_dash_on(tmp_path, words, warm_reproduce):
 def test_quick_lies_under_every_config_file_that_is_given(tmp_path, warm_reproduce):
     (tmp_path / "a.yaml").write_text("league: {seeds: [7]}")
     (tmp_path / "b.yaml").write_text("league: {inner_calls: 123}")
-    said = warm_reproduce("league", "-n", "--quick", "--configfile", "a.yaml", "--configfile=b.yaml")
+    said = warm_reproduce(
+        "league", "-n", "--quick", "--configfile", "a.yaml", "--configfile=b.yaml"
+    )
     assert re.search(r"^generate +4$", said, re.MULTILINE)  # Two problems, and two seeds.
     assert "baart-ball+league+seed=7" in said
     assert "{'inner_calls': 123}" in said

@@ -9,11 +9,11 @@ import bilevel
 from bilevel.catalog.data import dataset_of
 from bilevel.catalog.dataset import save_instance
 from bilevel.catalog.entries import catalog, resolve
-from bilevel.workflow.jobs.solving import solve
-from bilevel.workflow.jobs.trials import tuning
 from bilevel.league.yardstick import Yardstick
 from bilevel.running.driver import in_calls
 from bilevel.running.tuning import grid
+from bilevel.workflow.jobs.solving import solve
+from bilevel.workflow.jobs.trials import tuning
 
 NAME, CALLS, TOLERANCES = "underdetermined-weighted", 600, [1e-2, 1e-4, 1e-6]
 LATE = """
@@ -128,5 +128,7 @@ def test_where_runs_stop_early_outer_calls_have_a_limit_too(params, tmp_path):
 
     whole, stopped = spent(None), spent(STOP)
     assert whole.trace["inner_calls"].iloc[-1] == CALLS
-    assert stopped.trace["outer_calls"].iloc[-2] <= 10 * CALLS < stopped.trace["outer_calls"].iloc[-1]
+    assert (
+        stopped.trace["outer_calls"].iloc[-2] <= 10 * CALLS < stopped.trace["outer_calls"].iloc[-1]
+    )
     assert (whole.capped, stopped.capped) == (False, True)

@@ -129,7 +129,8 @@ def test_it_says_where_a_method_loses_and_writes_the_study_that_shows_it(
     assert len(misses) == own["inner_calls"].isna().sum() > 0
     for miss in misses.itertuples():
         run = load_run(
-            tmp_path / f"results/rank/_runs/league/runs/{miss.problem}/twin+gamma=30/tuned-1.parquet"
+            tmp_path
+            / f"results/rank/_runs/league/runs/{miss.problem}/twin+gamma=30/tuned-1.parquet"
         )
         reference = Reference.load(
             tmp_path / f"results/rank/_runs/references/{miss.problem}+league+seed=1.json"

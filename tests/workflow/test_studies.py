@@ -58,7 +58,9 @@ def make(project):
     project.write("problems/line.py", LINE)
     project.write("problems/broken.py", "def broken(seed):\n    raise KeyError('no data')")
     project.write("baselines/known.py", KNOWN)
-    project.write("baselines/raises.py", KNOWN.replace("known", "raises").replace("yield", "yield 1 / 0,"))
+    project.write(
+        "baselines/raises.py", KNOWN.replace("known", "raises").replace("yield", "yield 1 / 0,")
+    )
     (project.path / "theirs").mkdir()
     for seed in 1, 2, 3:  # They fit the line at once, but far from the solution.
         x = (1 + seed) * np.array([[1.0, 1.5], [0.0, 0.5]])
@@ -95,7 +97,11 @@ def test_the_traces_have_the_true_gaps(study):
     ]
     s, inner, outer = 1.0 + traces["seed"], traces["inner"], traces["outer"]
     frontier = (s - np.sqrt(inner / 2)).clip(lower=0) ** 2
-    for gap, true in ("inner_gap", inner), ("outer_gap", outer - s**2), ("excess", outer - frontier):
+    for gap, true in (
+        ("inner_gap", inner),
+        ("outer_gap", outer - s**2),
+        ("excess", outer - frontier),
+    ):
         assert (traces[f"{gap}_lower"] - 1e-9 <= true).all()
         assert (true <= traces[f"{gap}_upper"] + 1e-9).all()
         told = traces[gap].notna()
@@ -123,7 +129,9 @@ def test_the_costs_and_their_ratios_are_those_of_the_formula(study, problem):
     for name, power in ("known", 2), ("slow", 0.5):
         for run in costs.loc[name].itertuples():
             needed = run.tolerance ** (-1 / (2 * power))  # Samples lie 5% apart.
-            assert run.miss == "gap" if needed > 400 else needed <= run.inner_calls < 1.06 * needed + 1
+            assert (
+                run.miss == "gap" if needed > 400 else needed <= run.inner_calls < 1.06 * needed + 1
+            )
     means = {
         name: geometric_mean(costs["inner_calls"][name].fillna(800) + 10) - 10
         for name in ("known", "slow")
@@ -138,9 +146,11 @@ def test_a_miss_names_its_test_and_the_best_is_bold(study):
     assert re.fullmatch(r"\| Known \(power=0.5\) \| 10\d \| gap \| gap \|", lines[4])
     costs = table(study, "costs").query("problem == 'line' and tolerance == 1e-6")
     least = costs.groupby("method")["inner_calls"].median().min()
-    assert [line for line in lines[3:8] if line.endswith("** |")] == [
-        line for line in lines[3:8] if re.search(rf"\| \*\*{least:.0f}\b[^|]*\|$", line)
-    ] != []
+    assert (
+        [line for line in lines[3:8] if line.endswith("** |")]
+        == [line for line in lines[3:8] if re.search(rf"\| \*\*{least:.0f}\b[^|]*\|$", line)]
+        != []
+    )
 
 
 def test_the_fitted_slopes_are_the_true_ones(study):
@@ -164,7 +174,13 @@ def test_the_section_compiles_in_a_plain_article(copy, typeset):
     for words in (
         *("The point of a line that is nearest to 0", "seeds 1, 2 and 3", "400 inner oracle calls"),
         *("on the seed 0, which is not scored", "median of 2 repeats", f"NumPy {np.__version__}"),
-        *("Shen et al., Alg. 2 [", "Merchav", "50% <b>code</b>", "self-reported", "could not be made"),
+        *(
+            "Shen et al., Alg. 2 [",
+            "Merchav",
+            "50% <b>code</b>",
+            "self-reported",
+            "could not be made",
+        ),
         "On from a solution the start already minimises",
     ):
         assert words in text

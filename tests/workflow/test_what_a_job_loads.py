@@ -1,4 +1,4 @@
-"""A job is outdated by whatever it really loaded, and by nothing that a copy of the folder changes."""
+"""A job is outdated by whatever it really loaded, and not by a copy of the folder."""
 
 import shutil
 import subprocess
@@ -77,7 +77,10 @@ def test_each_edit_is_the_reason_of_its_own_runs_and_reaches_their_numbers(copy)
     said = copy.study("s.yaml", *TARGETS, "--dry-run").said
     assert said.count("Reason:") == len(TARGETS)
     for name, file in EDITS.items():
-        assert f"Run {name} on own with {{}} for {{'inner_calls': 1000}}\nReason: {file} changed" in said
+        assert (
+            f"Run {name} on own with {{}} for {{'inner_calls': 1000}}\nReason: {file} changed"
+            in said
+        )
     copy.study("s.yaml", *TARGETS)
     assert {load_run(copy.path / run).x[0] for run in TARGETS} == {0.25}
 
@@ -104,7 +107,16 @@ def test_a_run_that_failed_for_a_missing_or_broken_module_is_tried_again(copy):
 
 def test_the_commands_run_no_stale_machine_code_either(copy):
     def x():
-        command = [sys.executable, "-m", "bilevel", "solve", "own", "--method", "compiled", "--json"]
+        command = [
+            sys.executable,
+            "-m",
+            "bilevel",
+            "solve",
+            "own",
+            "--method",
+            "compiled",
+            "--json",
+        ]
         return subprocess.check_output(command, cwd=copy.path, text=True)
 
     assert '"x": [0.125, 0.125]' in x()

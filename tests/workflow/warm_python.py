@@ -4,7 +4,6 @@ It reads one request a line: to start a child, answered by its pid, or to ask fo
 Nothing of the project is imported here, so each child sees its own copy as it is at that moment.
 """
 
-import ast
 import gc
 import json
 import os
@@ -12,10 +11,8 @@ import runpy
 import socket
 import sys
 from fcntl import F_DUPFD, fcntl
-from functools import cache
 from importlib import import_module
 from multiprocessing import util
-from pathlib import Path
 
 LIBRARIES = [
     *("jsonschema", "snakemake.cli", "snakemake.workflow", "smart_open", "scipy.sparse.linalg"),

@@ -1,5 +1,6 @@
 """Run one method again and again within a job, on stored instances."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -47,14 +48,16 @@ class Runner:
             return self.failure(self._fault)
         if self._hung:  # One wait is enough.
             return replace(self._hung, metadata=self._hung.metadata | self.facts)
-        if goal and params["stop"]:
-            goal = partial(_or_overspent, goal, OUTER_CALLS * budget["inner_calls"])
+        cap = OUTER_CALLS * budget["inner_calls"] if goal and params["stop"] else math.inf
+        if goal:
+            goal = partial(_or_overspent, goal, cap)
         facts = self.facts | {key: params[key] for key in params.keys() & {"with_last"}}
         method, patience = params["method"], self._patience
         run = attempt(self.problem, method, parameters, budget, patience, goal, **facts)
-        print(
-            f"seed {facts['seed']}, {parameters}: {run.status}", run.metadata["reason"], flush=True
-        )
+        if max(run.columns.get("outer_calls", ()), default=0) > cap:
+            run.metadata["capped"] = True
+        outcome = f"{run.status} {run.metadata['reason']}"
+        print(f"seed {facts['seed']}, {parameters}: {outcome}", flush=True)
         self._hung = run if run.status == Status.TIMEOUT else None
         return run
 
@@ -76,7 +79,7 @@ class Runner:
         return partial(_passes_all, yardstick, stop["tolerance"], stop["margins"])
 
 
-def _or_overspent(goal: Goal, outer_calls: int, row: Trace) -> bool:
+def _or_overspent(goal: Goal, outer_calls: float, row: Trace) -> bool:
     """An incremental method calls φ for each block of η, which on an image can take an hour."""
     return row["outer_calls"] > outer_calls or goal(row)
 
