@@ -25,7 +25,7 @@ from bilevel.support.arrays import Vector, norm
 COSTS = ("inner_calls", "seconds")
 
 
-def run_from_iterates(problem: Problem, path: str | Path, **metadata: Any) -> Run:
+def run_from_iterates(problem: Problem, path: str | Path, /, **metadata: Any) -> Run:
     """The run that a file of iterates records.
 
     Parameters

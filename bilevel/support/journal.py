@@ -10,6 +10,7 @@ is whole even if a method crashes or hangs. Installed packages count by name, an
 
 import builtins
 import importlib
+import inspect
 import json
 import os
 import sys
@@ -22,7 +23,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.util import resolve_name, source_from_cache
 from pathlib import Path
-from types import FrameType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from bilevel.support.digests import FOLDERS, digest
@@ -86,7 +87,7 @@ def _watched_import_module(name: str, package: str | None = None) -> ModuleType:
     try:
         return _import_module(name, package)
     finally:
-        caller = sys._getframe(1).f_globals
+        caller = inspect.currentframe().f_back.f_globals  # type: ignore[union-attr]
         if not _installed(caller.get("__file__")):
             _imported(caller.get("__name__"), resolve_name(name, package), ("*",), _path)
 
@@ -155,7 +156,7 @@ def _is_data(file: str) -> bool:
             return False
     if _ours(file):
         return True
-    frame: FrameType | None = sys._getframe()
+    frame = inspect.currentframe()
     while frame and not _users(frame.f_globals):
         frame = frame.f_back
     return bool(frame) and (file.startswith(f"{Path.cwd()}{os.sep}") or not file.startswith(SYSTEM))

@@ -35,7 +35,7 @@ def listed(failures: Iterable[Failure], plan: Plan) -> list[str]:
         struck.setdefault((job.params["contender"], cause), {})[job.params["problem"]] = job
     alike: dict[tuple[str, str], dict[str, Job]] = {}
     for (method, cause), jobs in sorted(struck.items(), key=lambda item: item[0]):
-        alike.setdefault((", ".join(jobs), cause), {})[method] = next(iter(jobs.values()))
+        alike.setdefault((", ".join(sorted(jobs)), cause), {})[method] = next(iter(jobs.values()))
     return shortened(
         f"{', '.join(jobs)} on {problems}: {cause} ({plan.log(next(iter(jobs.values())))})"
         for (problems, cause), jobs in alike.items()

@@ -38,7 +38,7 @@ def test_comparing_in_threads_leaves_matplotlibs_settings_alone():
     with ThreadPoolExecutor(4) as pool:
         figures = list(pool.map(lambda _: B.compare(PROBLEM, ["fbi_pg"], 5).figure, range(6)))
     assert dict.copy(matplotlib.rcParams) == before
-    assert {figure.axes[0].xaxis.label.get_size() for figure in figures} == {8}
+    assert {figure.axes[0].xaxis.label.get_size() for figure in figures} == {7.5}
 
 
 @pytest.mark.parametrize("stored", [False, True])

@@ -141,6 +141,7 @@ def test_the_bar_shows_on_terminals_only(problem, monkeypatch, terminal):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # Another test may import it.
     solve(problem, counting, 10)
     assert ("counting:" in stream.getvalue()) == terminal
 

@@ -1,8 +1,6 @@
 """Whole workflows: with broken baselines, with a bad config, for tuning, and on a cluster."""
 
 import re
-import shutil
-import subprocess
 import sys
 
 import pandas as pd
@@ -27,7 +25,7 @@ def write(project, name, body, label=None):
     (project.path / "baselines" / f"{name}.py").write_text(source)
 
 
-def test_broken_baselines_are_marked_and_all_else_builds(fresh):
+def test_broken_baselines_are_marked_and_all_else_builds(fresh, request):
     for name, (_, body) in BROKEN.items():
         write(fresh, name, body)
     write(fresh, "odd", "yield problem.start", LABEL)
@@ -39,7 +37,8 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
     assert re.search(r"\d+/\d+ jobs in [\d:]+, about [\d:]+ left", said)
     assert "The report is results/report.html" in summary
     log = re.search("The full log is (.*)", summary)[1]
-    assert (fresh.path / log).read_text(encoding="utf-8").count("Finished job") > 60
+    jobs = int(re.search(r"/(\d+) jobs in", said)[1])  # The bar does not count the rule `all`.
+    assert (fresh.path / log).read_text(encoding="utf-8").count("Finished job") == jobs + 1
 
     results = fresh.path / "results"
     report = (results / "report.html").read_text(encoding="utf-8")
@@ -59,19 +58,14 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh):
     body = report.partition("<body>")[2]
     pictures = body.count('src="data:image/png')
     assert pictures == body.count("src=") == len(list(results.glob("figures/*.pdf")))
-    if shutil.which("pdflatex"):
-        inputs = "".join(
-            rf"\input{{{path.name}}}\newpage" + "\n" for path in results.glob("tables/*.tex")
-        )
-        preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-        (results / "tables/all.ltx").write_text(preamble + inputs + r"\end{document}")
-        command = ["pdflatex", "-halt-on-error", "all.ltx"]
-        done = subprocess.run(command, cwd=results / "tables", capture_output=True)
-        assert done.returncode == 0, done.stdout.decode()
 
     again = fresh.snakemake("all").said
     assert "Nothing to be done" in again
     assert again.rpartition("run(s) failed:")[2].splitlines() == summary.splitlines()[:-1]
+
+    inputs = "".join(rf"\input{{{path.stem}}}\newpage" for path in results.glob("tables/*.tex"))
+    log, _ = request.getfixturevalue("typeset")(results / "tables", inputs)  # Last: it may skip.
+    assert "Overfull" not in log
 
     write(fresh, "syntax", "yield problem.start")
     assert fresh.rebuilt() == {"runs/inverse/baart-ball/syntax"}
@@ -172,6 +166,6 @@ def test_quick_lies_under_every_config_file_that_is_given(tmp_path, warm_reprodu
 @pytest.mark.parametrize("snakefile", ["Snakefile", "bilevel/workflow/study.smk"])
 def test_snakemakes_linter_finds_nothing(fresh, snakefile):
     fresh.write("s.yaml", "{problems: [well-scaled], methods: [mng]}")
-    config = ["--config", "study=s.yaml"] * ("study" in snakefile)
+    config = ["--config", "study=s.yaml"] if "study" in snakefile else ["--configfile", "tiny.yaml"]
     linting = fresh.python("snakemake", "--snakefile", snakefile, *config, "--lint")
     assert linting.wait() == 0, linting.said

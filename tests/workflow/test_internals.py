@@ -11,7 +11,7 @@ SNAKEFILE = """
     import atexit, json
     from bilevel.workflow import internals
 
-    snakemake, seen = internals.Internals(workflow), {"events": []}
+    inside, seen = internals.Internals(workflow), {"events": []}
     atexit.register(lambda: print("SEEN", json.dumps(seen)))
 
     def watch(record):
@@ -23,17 +23,17 @@ SNAKEFILE = """
         return True
 
     def forced(wildcards):
-        snakemake.force("a.txt")
+        inside.force("a.txt")
         names = "schedules", "local", "dry", "touching", "verbose", "forcing"
-        seen["true"] = [name for name in names if getattr(snakemake, name)]
+        seen["true"] = [name for name in names if getattr(inside, name)]
         return []
 
-    snakemake.watch_log(watch, lambda record: internals.event(record) != "run_info")
+    inside.watch_log(watch, lambda record: internals.event(record) != "run_info")
 
     onstart:
-        seen["outputs"] = snakemake.outputs_to_make()
+        seen["outputs"] = inside.outputs_to_make()
         seen["limited"] = workflow.scheduler.job_rate_limiter is not None
-        snakemake.lift_rate_limit()
+        inside.lift_rate_limit()
 
     rule make:
         input: forced

@@ -146,8 +146,7 @@ def test_another_version_of_a_package_reruns_what_uses_it(built):
     newer = built.path / "scikit_learn-99.dist-info"
     newer.mkdir()
     (newer / "METADATA").write_text("Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99\n")
-    # The readers of files use it too, and Hansen's problems do not.
-    assert built.rebuilt() == everything_on("breast-cancer-norm") | everything_on("mine")
+    assert built.rebuilt() == everything_on("breast-cancer-norm")  # No other problem imports it.
 
 
 def test_a_folder_of_the_first_release_is_taken_over(built):
@@ -171,8 +170,8 @@ def test_no_table_is_left_standing_on_replaced_or_failed_work(built):
 def test_a_dry_run_says_which_setting_or_file_has_changed(built):
     built.append("baselines/big_sam.py", "# edited\n")
     said = built.snakemake(TABLE, "--dry-run").said
-    assert said.count("Reason: baselines/big_sam.py changed") == 2
-    assert "Reason: its input results/runs/inverse/baart-ball/big_sam.parquet is outdated" in said
+    assert said.count("Reason: baselines/big_sam.py changed") == 3  # Two runs, and its label.
+    assert "Reason: its input results/methods.json is outdated" in said
     built.configure(lambda config: config["inverse"].update(iterations=77))
     said = built.snakemake(TABLE, "--dry-run").said
     assert said.count("Reason: the setting budget.iterations changed from 30 to 77") == 4

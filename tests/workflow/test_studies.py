@@ -59,7 +59,7 @@ def make(project):
     project.write("problems/broken.py", "def broken(seed):\n    raise KeyError('no data')")
     project.write("baselines/known.py", KNOWN)
     project.write(
-        "baselines/raises.py", KNOWN.replace("known", "raises").replace("yield", "yield 1 / 0,")
+        "baselines/raises.py", re.sub("[Kk]nown", "raises", KNOWN).replace("yield", "yield 1 / 0,")
     )
     (project.path / "theirs").mkdir()
     for seed in 1, 2, 3:  # They fit the line at once, but far from the solution.
@@ -107,7 +107,8 @@ def test_the_traces_have_the_true_gaps(study):
         told = traces[gap].notna()
         assert traces[gap][told].to_numpy() == pytest.approx(true[told].to_numpy(), rel=0.12)
         assert told.mean() > (0.05 if gap == "excess" else 0.8)
-    assert traces.query("method == 'slow'")["excess"].isna().all()  # It is 0, and no bracket is.
+    on_the_frontier = traces.query("method == 'slow'")["excess"]
+    assert (on_the_frontier.dropna() == 0).all()  # The bracket's width is never shown as a gap.
     assert set(traces["method"][traces["self_reported"]]) == {"theirs"}
 
 
