@@ -8,7 +8,7 @@ from bilevel.model.problem import Problem
 from bilevel.running import environment
 from bilevel.running.driver import Goal, Progress, budget_of, drive
 from bilevel.running.isolation import Crashed, Heartbeat, Hung, isolated
-from bilevel.running.registry import find_method, sources
+from bilevel.running.registry import find_method
 from bilevel.running.result import Status
 from bilevel.running.runs import Run
 from bilevel.support.errors import NotApplicable
@@ -36,7 +36,6 @@ def attempt(
         metadata |= {"method": method, "parameters": dict(parameters), "budget": dict(budget)}
         metadata |= environment.describe()
         problem.prepare()  # Here, so that its time is not mistaken for a hang.
-        sources()  # Here, so that the search is paid once and not in every child.
         try:
             return isolated(partial(_apart, problem, metadata, goal), patience)
         except Crashed as error:

@@ -72,18 +72,18 @@ class Source:
 def sources() -> dict[str, Source]:
     """The paper's algorithms, then the baselines by name. Of two with one name, the nearer wins."""
     found = {point.name: Source(point.name, point) for point in _entry_points(tuple(sys.path))}
-    for folder in ROOT / "baselines", Path.cwd() / "baselines":
-        found |= {name: Source(name, path) for name, path in files_in(folder).items()}
+    found |= _in_folders()
     for name in found.keys() & set(PAPER_METHODS):
         warnings.warn(f"{found.pop(name)} is ignored: {name} is the paper's", stacklevel=2)
-    return {name: Source(name, None) for name in PAPER_METHODS} | dict(sorted(found.items()))
+    return _papers() | dict(sorted(found.items()))
 
 
 def find_method(name: str) -> Method:
-    known = sources()
     if not isinstance(name, str):
         raise InputError(f"method must be a name or a function under @method(...), not {name!r}")
-    if name not in known:
+    # Entry points come last, and looking for them takes as long as a short run.
+    known = _in_folders() | _papers()
+    if name not in known and name not in (known := sources()):
         raise unknown("method", name, known)
     return known[name].load()
 
@@ -99,9 +99,18 @@ def methods() -> dict[str, Method]:
     return loaded
 
 
+def _papers() -> dict[str, Source]:
+    return {name: Source(name, None) for name in PAPER_METHODS}
+
+
+def _in_folders() -> dict[str, Source]:
+    files = files_in(ROOT / "baselines") | files_in(Path.cwd() / "baselines")
+    return {name: Source(name, path) for name, path in files.items()}
+
+
 @cache
 def _entry_points(search_path: tuple[str, ...]) -> tuple[EntryPoint, ...]:
-    """Cached for each `sys.path`, because the scan costs as much as a short run."""
+    """Cached for each `sys.path`."""
     return tuple(entry_points(group=ENTRY_POINT_GROUP))
 
 

@@ -18,7 +18,7 @@ import sysconfig
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib.util import resolve_name, source_from_cache
@@ -32,9 +32,12 @@ from bilevel.support.digests import FOLDERS, digest
 VARIABLE = "BILEVEL_JOURNAL"
 SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", "/usr/lib", "/usr/share/", f"{Path.home()}/.")
 
+Entry = tuple[str, str, str | None]  # "file" or "module", its name, and a file's digest.
+
 _imports: dict[str, set[str]] = defaultdict(set)  # By module, or by `package:name` that it offers.
 _digests: dict[str, str | None] = {}  # Of each source file, as it was when this process read it.
-_written: set[str] = set()
+_written: set[Entry] = set()
+_followed: set[str] = set()  # The imports whose own imports are written.
 _inside_hook = threading.local()
 _import, _import_module = builtins.__import__, importlib.import_module
 _path, _since = "", 0
@@ -60,11 +63,11 @@ def _join() -> None:
         _path, _since = json.loads(os.environ[VARIABLE])
 
 
-def _write(kind: str, name: str, content: str | None = None) -> None:
-    if _path and (line := json.dumps([kind, name, content])) not in _written:
-        _written.add(line)
-        with suppress(FileNotFoundError), Path(_path).open("a", encoding="utf-8") as file:
-            file.write(f"{line}\n")
+def _write(*entries: Entry) -> None:
+    if _path and (new := [entry for entry in entries if entry not in _written]):
+        _written.update(new)
+        with suppress(FileNotFoundError), Path(_path).open("ab", buffering=0) as file:
+            file.write("".join(f"{json.dumps(entry)}\n" for entry in new).encode())
 
 
 def _watched_import(
@@ -101,8 +104,7 @@ def _imported(importer: str, module: str, names: tuple[str, ...], journal: str) 
         for name in names:
             _imports[f"{importer}:{name}"].add(_target(module, name))
     if journal:
-        for target in targets:
-            _write_with_imports(target)
+        _write(*{entry for target in targets for entry in _with_imports(target)})
 
 
 def _target(module: str, name: str) -> str:
@@ -112,18 +114,18 @@ def _target(module: str, name: str) -> str:
     return f"{module}.{name}" if f"{module}.{name}" in sys.modules else module
 
 
-def _write_with_imports(target: str) -> None:
-    if target in _written:
+def _with_imports(target: str) -> Iterator[Entry]:
+    if target in _followed:
         return
-    _written.add(target)
+    _followed.add(target)
     parts = target.partition(":")[0].split(".")
-    _write("module", parts[0])
+    yield "module", parts[0], None
     for end in range(len(parts)):
         file = getattr(sys.modules.get(".".join(parts[: end + 1])), "__file__", None)
         if file and not _installed(file):
-            _write("file", file, _digests[file] if file in _digests else _digest(file))
+            yield "file", file, _digests[file] if file in _digests else _digest(file)
     for each in list(_imports.get(target, ())):
-        _write_with_imports(each)
+        yield from _with_imports(each)
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
@@ -142,9 +144,9 @@ def _opened(file: str) -> None:
         return
     if file.endswith(".py"):
         _digests[file] = _digest(file)
-        _write("file", file, _digests[file])
+        _write(("file", file, _digests[file]))
     elif _path and _is_data(file):
-        _write("file", file, _digest(file))
+        _write(("file", file, _digest(file)))
 
 
 def _is_data(file: str) -> bool:

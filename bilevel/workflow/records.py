@@ -49,11 +49,12 @@ class Records:
 
     def write(self, job: Job, files: Mapping[str, str | None], modules: set[str]) -> None:
         """With the files and the top-level modules that the job has loaded."""
+        results = f"{self._plan.results.absolute()}{os.sep}"
         read = {
             portable(path): content
             for path, content in files.items()
             # Inputs have their own list, and a script that is gone again was the job's own.
-            if not Path(path).is_relative_to(self._plan.results.absolute())
+            if not path.startswith(results)
             and not (content and not path.endswith(".py") and not Path(path).exists())
         }
         record = {

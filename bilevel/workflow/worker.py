@@ -34,7 +34,9 @@ WORTH_PRELOADING = {
     "paper_figures.making": (2, {"figure", "table", "page", "score", "traces", "section"}),
     "bilevel.plots_tables.drawing": (2, {"figure"}),
     "scipy.fftpack.convolve": (20, {"generate", "certify", "solve", "trials"}),
+    "bilevel.model.functions.sweeps": (200, {"generate", "certify", "solve", "trials"}),
 }
+LAST = "bilevel.workflow.preloading"
 PARENT = "BILEVEL_PARENT"  # Has the process of the `bilevel` command, with which Snakemake ends.
 THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 LONGEST_FOLDER = 64  # Bytes. The path of a socket may have 103, of which Python adds 32.
@@ -55,7 +57,7 @@ def expect(rules: Iterable[str]) -> None:
             for module, (least, users) in WORTH_PRELOADING.items()
             if sum(counts[rule] for rule in users) >= least
         )
-        multiprocessing.set_forkserver_preload([*_preloaded(), *wanted])
+        multiprocessing.set_forkserver_preload([*_preloaded(), *wanted, LAST])
 
 
 def perform_apart(
@@ -103,7 +105,7 @@ def _start_method() -> str:
         return "spawn"
     # The server must import the very code that has made the plan.
     os.environ |= {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
-    multiprocessing.set_forkserver_preload(_preloaded())
+    multiprocessing.set_forkserver_preload([*_preloaded(), LAST])
     return "forkserver"
 
 
