@@ -40,5 +40,10 @@ def test_the_wheel_reproduces_with_a_users_baseline_and_no_display(tmp_path):
     assert "baart-ball,mine,finished" in table
     assert "baart-ball,big_sam,finished" in table
     assert "mine" in (results / "report.html").read_text(encoding="utf-8")
+    for kind in "problem", "study":
+        run(bilevel, f"new-{kind}", f"my_{kind}")
+    (work / "my_study.yaml").write_text("{problems: [my_problem], methods: [mine, fbi_pg]}")
+    run(bilevel, "study", "my_study.yaml")
+    assert "my\\_problem" in (work / "results/studies/my_study/section.tex").read_text()
     for name in "leagues/league/scores.parquet", "leagues/league_large/about.json":
         assert f"bilevel/shipped/data/{name}" in ZipFile(wheel).namelist()
