@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bilevel.engine import notes
-from bilevel.engine.exact import NoSolution, seeker_for
+from bilevel.engine.exact import NoSolution, Seeker
+from bilevel.engine.linear_algebra.failures import may_break_down
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.path.optimum import Optimum
 from bilevel.engine.path.path import Path
@@ -120,13 +121,13 @@ def _trace(
                 _sharpen(sweep, sharpness)
         optimum = Optimum(lagrangian, lagrangian.inner, clock)
         optimum.x, optimum.duals, optimum.bracket = minimiser.x, minimiser.duals, inner
-        seeker, exact = seeker_for(lagrangian, clock, insist=False), None
+        seeker, exact = Seeker(lagrangian, clock, insist=False), None
         with suppress(NoSolution):
             exact = seeker.without_guess() or seeker.along(path, optimum)
     if path.frontier.contradicted:
         return Frontier(), notes.CONTRADICTION
     frontier, last = path.frontier, [path.found[each] for each in sorted(path.found)[-4:]]
-    with suppress(ArithmeticError, ValueError):
+    with may_break_down("The upper bound on φ*"):
         frontier = replace(frontier, ceiling=ceiling(lagrangian, inner, ends + last))
     if exact:
         value = problem.outer(exact.x)
@@ -136,11 +137,12 @@ def _trace(
 
 
 def _sweep(sweep: Sweep, lagrangian: Lagrangian, clock: Clock) -> None:
-    """First what is promised, and then each refinement for as long as it is cheap."""
+    """First all gaps roughly, then what is promised, and then each refinement while it is cheap."""
     outline = lagrangian.outline
     inverse_problem = lagrangian.inner.sole_squares and outline and outline.coupling == "l2"
     accuracy = 1e-3 if inverse_problem else 1e-2
     clock.allow(FRONTIER_WORK)
+    sweep.cover(1e-2, CORE)
     sweep.refine(1e-2, CORE, SMALL)
     if clock.work > 10 * EXTRA:
         return

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from bilevel.engine import notes, storage
-from bilevel.engine.proof.frontier import SLACK, Bracket, Frontier, Pair
+from bilevel.engine.proof.frontier import Bracket, Frontier, Pair
 from bilevel.support.arrays import as_number
+from bilevel.support.thresholds import SLACK
 
 
 class Reference:

@@ -3,17 +3,27 @@
 import math
 from typing import Literal
 
+import numpy as np
+
 from bilevel.engine import notes
 from bilevel.engine.exact import directions
+from bilevel.engine.exact.minimisers import unnested
+from bilevel.engine.exact.seeker import Remains
 from bilevel.engine.path.goal import Goal
 from bilevel.engine.path.search import Search
 from bilevel.engine.proof import recession
-from bilevel.engine.proof.lagrangian import Point
+from bilevel.engine.proof.lagrangian import Lagrangian, Point
 from bilevel.engine.solvers import separation
 from bilevel.engine.solvers.polyhedral import ray_of
 from bilevel.support.arrays import Vector
+from bilevel.support.thresholds import SLACK
 
 Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
+AS_LOW = 1e-7  # Solvers' values of η that differ by under this share are the same to them.
+NO_POINT = (
+    "Time ran out before a solver had found any point; more seconds would help. This one is only a "
+    "start, and may miss the constraints. No bound is proved."
+)
 
 
 def exact(many: bool | None) -> str:
@@ -26,10 +36,45 @@ def exact(many: bool | None) -> str:
 
 
 def not_exact(reason: str) -> str:
+    """There is no reason if the attempt was cut short."""
+    if not reason:
+        return "This is not the exact solution."
     return (
         f"This is not the exact solution, since {reason}. If the data has noise, the exact "
         "solution fits that too, and level= gives a better answer."
     )
+
+
+def of_solvers(
+    lagrangian: Lagrangian, remains: Remains, search: Search | None, late: bool
+) -> tuple[Vector, tuple[float, float], str] | None:
+    """The last point of the sparse solvers that is about as low in η as their first one.
+
+    It comes with its two bounds and its description. None if the search's point is better.
+    """
+    if search and (search.goal.met_by(search.best) or search.goal.contradicted):
+        return None
+    usable = [x for x in remains.points if unnested(lagrangian.domain)[1].contains(x)]
+    if not usable:
+        return None
+    values = [lagrangian.inner.upper(x) for x in usable]
+    first = abs(values[0]) + abs(lagrangian.inner.value(np.zeros(lagrangian.size)))
+    low_enough = min(values) + AS_LOW * first
+    x, inner = [(x, value) for x, value in zip(usable, values, strict=True) if value <= low_enough][
+        -1
+    ]
+    point, lower, excess = Point(x, inner, lagrangian.outer.upper(x)), remains.least_inner, math.inf
+    if search:
+        if search.best.inner <= low_enough and search.best.outer < point.outer:
+            return None
+        lower, excess = max(lower, search.optimum.bracket.lower), search.goal.excess(point)
+    gap = max(inner - lower, 0.0) * (1 + SLACK)
+    what = "a minimiser of the inner function, chosen without regard to the outer one"
+    if x is not remains.points[0]:
+        what = "the least outer value among the inner minimisers"
+    cause = "Time ran out." if late else "The tolerances could not be proved."
+    message = f"{cause} This is a solver's answer for {what}. {_bounds(gap, excess)}"
+    return x, (gap, excess), message
 
 
 def within_tolerances(search: Search, fault: str) -> Verdict:
@@ -49,13 +94,17 @@ def within_tolerances(search: Search, fault: str) -> Verdict:
 
 
 def _proved(goal: Goal, point: Point) -> str:
-    gap, excess = goal.inner_gap(point), goal.excess(point)
+    level = goal.level if goal.level is not None and goal.low_enough(point) else None
+    return _bounds(goal.inner_gap(point), goal.excess(point), level)
+
+
+def _bounds(gap: float, excess: float, level: float | None = None) -> str:
     inner = f"The inner value is within {_up(gap)} of its minimum"
     if gap == math.inf:
         inner = "No bound on the inner gap is proved"
     rivals = "with as low an inner value"
-    if goal.level is not None and goal.low_enough(point):
-        inner, rivals = f"The inner value is at most {goal.level:.6g}", "under that level"
+    if level is not None:
+        inner, rivals = f"The inner value is at most {level:.6g}", "under that level"
     if excess == math.inf:
         return f"{inner}. No bound on the excess is proved."
     return f"{inner}, and no point {rivals} has an outer value lower by more than {_up(excess)}."
@@ -68,7 +117,8 @@ def no_solution(search: Search) -> str:
         return (
             "The bounds contradict each other: a Function is not convex, or its gradient is wrong."
         )
-    if optimum.bracket.lower == -math.inf and (ray := ray_of(search.lagrangian)) is not None:
+    unbounded = optimum.bracket.lower == -math.inf and not search.clock.late
+    if unbounded and (ray := ray_of(search.lagrangian)) is not None:
         return directions.unbounded("The inner function", ray, names)
     if optimum.runs_away:
         return (

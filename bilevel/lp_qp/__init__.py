@@ -3,8 +3,8 @@
 Their answers are proposals. Whatever is claimed of one is checked elsewhere, on the user's data.
 """
 
+from bilevel.lp_qp.budget import Budget, Exhausted, within
 from bilevel.lp_qp.quadratic_program import (
-    RESIDUAL,
     Answer,
     Constraints,
     Infeasible,
@@ -13,16 +13,21 @@ from bilevel.lp_qp.quadratic_program import (
     Unsolved,
     sides,
 )
-from bilevel.lp_qp.solving import solve
+from bilevel.lp_qp.scaled_solve import polish
+from bilevel.lp_qp.solving import repaired, solve
 
 __all__ = [
-    "RESIDUAL",
     "Answer",
+    "Budget",
     "Constraints",
+    "Exhausted",
     "Infeasible",
     "QuadraticProgram",
     "Unbounded",
     "Unsolved",
+    "polish",
+    "repaired",
     "sides",
     "solve",
+    "within",
 ]

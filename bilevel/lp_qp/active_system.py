@@ -15,8 +15,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from bilevel.lp_qp.quadratic_program import QuadraticProgram
+from bilevel.lp_qp.quadratic_program import QuadraticProgram, Unsolved
 from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.thresholds import RANK_RESIDUAL
 
 SHIFT, REFINEMENTS = 1e-11, 30
 ON_DIAGONAL = {
@@ -28,7 +29,6 @@ ON_DIAGONAL = {
 # The latter is tight, since a slope that is left over may be what breaks a tie.
 MET, BALANCED = 1e-12, 1e-14
 SMALL_TERMS = 1e-6  # For that, terms count as at least this share of the largest.
-NEGLIGIBLE = 4e-15  # A singular value under this share of the largest is 0.
 PROBES, MARGIN = 3, 30  # Noise is so many times the largest effect of so many random errors,
 UNDERFLOW = 1e-20  # and at least this share of the largest entry, or of 1 in balanced units.
 
@@ -61,7 +61,10 @@ class ActiveSystem:
         # Curvature makes the diagonal fit to pivot on, which keeps the factors far sparser.
         options = ON_DIAGONAL if self._curvature[self._free].all() else {}
         matrix = sparse.csc_array((entries, indices), (len(places),) * 2)
-        self._factor = splu(matrix, **options) if places.size else None
+        try:
+            self._factor = splu(matrix, **options) if places.size else None
+        except RuntimeError as error:  # SuperLU's word for a singular matrix.
+            raise Unsolved(f"the active rows could not be factored ({error})") from None
 
     def refined(self, slope: Vector, targets: Vector, x: Vector, y: Vector) -> Refined:
         """`targets` are the values that the active limits hold."""
@@ -112,7 +115,7 @@ class ActiveSystem:
             forces, misses = self._residuals(slope, b, x, y)
             sizes = (given + own for given, own in zip(data, self._terms(slope, x, y), strict=True))
             pairs = zip((misses[self._held], forces[self._free]), sizes, strict=True)
-            if all((np.abs(r) <= NEGLIGIBLE * size.max(initial=0.0)).all() for r, size in pairs):
+            if all((np.abs(r) <= RANK_RESIDUAL * size.max(initial=0.0)).all() for r, size in pairs):
                 return True
             dx, dy = self._step(forces, misses)
             x, y = x + dx, y + dy

@@ -8,9 +8,9 @@ import numpy as np
 from bilevel.lp_qp.quadratic_program import Constraints, Infeasible, QuadraticProgram, Unsolved
 from bilevel.lp_qp.solving import solve
 from bilevel.support.arrays import Vector, norm
+from bilevel.support.thresholds import EXTENT_MARGIN
 
 FEW = 30  # With no more variables than this, each gets its own two programs.
-MARGIN = 1 + 1e-9  # For the error of those programs.
 
 
 class Extent(NamedTuple):
@@ -23,9 +23,10 @@ class Extent(NamedTuple):
 def extent(constraints: Constraints) -> Extent:
     """From a box around it, and from the greatest total distance of the variables from a corner.
 
-    A variable without any bound needs two programs of its own. All the others share one.
+    A variable without any bound, as such or as a row, needs two programs of its own. All the
+    others share one.
     """
-    lower, upper = (bound.copy() for bound in constraints.bounds)
+    lower, upper = (bound.copy() for bound in constraints.without_singletons().bounds)
     size = len(lower)
 
     def lowest(slope: Vector) -> Vector:
@@ -45,4 +46,6 @@ def extent(constraints: Constraints) -> Extent:
     widths = np.minimum(upper - lower, total)
     farthest = np.maximum(np.abs(corner), np.abs(corner + inward * widths))
     diameter = min(norm(widths), math.sqrt(2) * total)
-    return Extent(MARGIN * diameter, MARGIN * min(norm(farthest), norm(corner) + total))
+    return Extent(
+        EXTENT_MARGIN * diameter, EXTENT_MARGIN * min(norm(farthest), norm(corner) + total)
+    )

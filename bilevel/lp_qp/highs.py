@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from bilevel.lp_qp.budget import Exhausted, seconds_left
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram, Unsolved
 
 TOLERANCE, SMALLEST_ENTRY = 1e-10, 1e-12  # The least that HiGHS accepts for either.
@@ -21,13 +22,15 @@ def quiet() -> Any:
     return highs
 
 
-def vertex(program: QuadraticProgram, seconds: float) -> Answer:
+def vertex(program: QuadraticProgram) -> Answer:
     """An optimal basic solution. The limits that are not in its basis are the active ones."""
     from highspy import HighsModelStatus as Status
 
-    highs, rows = _loaded(program, seconds), program.constraints.rows
-    highs.run()
+    highs, rows = _loaded(program, seconds_left()), program.constraints.rows
+    _run(highs)
     status = highs.getModelStatus()
+    if status == Status.kTimeLimit:
+        raise Exhausted
     if status != Status.kOptimal:
         raise Unsolved(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
     solution = highs.getSolution()
@@ -52,6 +55,12 @@ def irreducible(constraints: Constraints, conflict: np.ndarray) -> np.ndarray:
     columns = zip(found.col_index_, found.col_bound_, strict=True)
     indices = [*found.row_index_, *(rows + j for j, bound in columns if bound > free)]
     return np.sort(indices) if found.valid_ and found.row_index_ else conflict
+
+
+def _run(highs: Any) -> None:
+    """Python hears Ctrl-C only while it runs, so HiGHS calls back into it between iterations."""
+    highs.cbSimplexInterrupt.subscribe(lambda event: None)
+    highs.run()
 
 
 def _loaded(program: QuadraticProgram, seconds: float) -> Any:

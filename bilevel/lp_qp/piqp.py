@@ -10,10 +10,7 @@ FARTHEST = 1e25  # PIQP takes a limit of 1e30 for none, and then prints a warnin
 
 
 def interior_point(program: QuadraticProgram) -> Answer:
-    """Its last iterate, whatever its status: one that stalled near the end can still be polished.
-
-    A limit is taken for active if its multiplier is larger than its slack.
-    """
+    """Its last iterate, whatever its status: one that stalled near the end may be polished."""
     import piqp
 
     (A, lower, upper), rows = program.constraints, program.constraints.rows
@@ -35,6 +32,4 @@ def interior_point(program: QuadraticProgram) -> Answer:
     multipliers[:rows][equal], multipliers[:rows][unequal] = result.y, result.z_u - result.z_l
     if not (np.isfinite(x).all() and np.isfinite(multipliers).all()):
         raise Unsolved(f"PIQP stopped with the status {status.name}")
-    values = program.constraints.values(x)
-    slack = np.where(multipliers > 0, upper - values, values - lower)
-    return Answer(x, multipliers, (np.abs(multipliers) > slack) | (lower == upper))
+    return Answer(x, multipliers, program.constraints.active(x, multipliers))

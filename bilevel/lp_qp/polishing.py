@@ -13,11 +13,13 @@ import math
 import numpy as np
 
 from bilevel.lp_qp.active_system import MARGIN, ActiveSystem, Noise
-from bilevel.lp_qp.quadratic_program import RESIDUAL, Answer, Constraints, QuadraticProgram
+from bilevel.lp_qp.budget import charge, is_exhausted
+from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram
 from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.thresholds import SPARSE_RESIDUAL
 
 TINY = 1e-300  # In place of a divisor of 0.
-CORRECTIONS = 12
+CORRECTIONS, PER_ENTRY = 12, 1e-6  # Each takes about so many seconds for an entry or a limit.
 TOGETHER = 3  # After so many, only the faults that are met first on the way are corrected.
 SPOILT = 1e-11  # The share of its terms by which an equation may be off before it is repaired.
 
@@ -27,6 +29,9 @@ def polished(program: QuadraticProgram, answer: Answer) -> Answer:
     constraints, active, best = program.constraints, answer.active, answer
     rows, targets = constraints.rows, _nearer_limits(constraints, answer.x)
     for count in range(CORRECTIONS):
+        if is_exhausted():
+            break
+        charge(PER_ENTRY * (constraints.A.nnz + len(active)))
         system = ActiveSystem(program, active)
         noisy, y, settled = system.refined(
             program.slope, targets, answer.x, answer.multipliers[:rows]
@@ -45,7 +50,7 @@ def polished(program: QuadraticProgram, answer: Answer) -> Answer:
             targets = np.where(overstepped, _nearer_limits(constraints, x), targets)
         elif settled:
             misses, imbalance = _residuals(program, x, multipliers, targets)
-            right = bool(max(misses.max(initial=0.0), imbalance.max()) <= RESIDUAL)
+            right = bool(max(misses.max(initial=0.0), imbalance.max()) <= SPARSE_RESIDUAL)
             if right or not best.polished:
                 best = Answer(x, multipliers, active, right, _conditioning(system, x, noise))
             if (misses > SPOILT).any():

@@ -7,8 +7,6 @@ import numpy as np
 
 from bilevel.support.arrays import Vector
 
-RESIDUAL = 1e-9  # A polished answer meets each equation to this share of its terms, at the worst.
-
 
 class Constraints(NamedTuple):
     """lower ≤ (Ax, x) ≤ upper: the limits of the rows of A, and then the bounds on x."""
@@ -40,6 +38,26 @@ class Constraints(NamedTuple):
         outside = excesses > 0
         limits = self.values(x).clip(self.lower, self.upper)[outside]
         return float((excesses[outside] / (sizes[outside] + np.abs(limits))).max(initial=0.0))
+
+    def active(self, x: Vector, multipliers: Vector) -> np.ndarray:
+        """A guess in balanced units: equations, and limits with less slack than multiplier."""
+        values = self.values(x)
+        slack = np.where(multipliers > 0, self.upper - values, values - self.lower)
+        return np.asarray((np.abs(multipliers) > slack) | (self.lower == self.upper))
+
+    def without_singletons(self) -> "Constraints":
+        """The same set, with each row of one entry as a bound on its variable."""
+        (A, lower, upper), rows = self, self.rows
+        single = np.diff(A.indptr) == 1
+        entry, column = A.data[A.indptr[:-1][single]], A.indices[A.indptr[:-1][single]]
+        ends = np.array([lower[:rows][single], upper[:rows][single]]) / entry
+        low, high = (bound.copy() for bound in self.bounds)
+        np.maximum.at(low, column, ends.min(axis=0))
+        np.minimum.at(high, column, ends.max(axis=0))
+        if not single.any() or (low > high).any():  # A conflict is reported by the rows' names.
+            return self
+        lower, upper = np.append(lower[:rows][~single], low), np.append(upper[:rows][~single], high)
+        return Constraints(A[~single], lower, upper)
 
     def recession_cone(self) -> "Constraints":
         """The directions along which one can go for ever."""

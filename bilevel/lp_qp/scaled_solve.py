@@ -1,11 +1,13 @@
 """Set aside what is fixed, scale the rest, call a solver, and polish its answer."""
 
 from contextlib import suppress
-from time import perf_counter
 
 import numpy as np
 
 from bilevel.lp_qp import highs
+from bilevel.lp_qp.budget import charge, is_exhausted, seconds_left
+from bilevel.lp_qp.clarabel import ClarabelProgram
+from bilevel.lp_qp.fill import LARGEST_FRONT, front
 from bilevel.lp_qp.piqp import interior_point
 from bilevel.lp_qp.polishing import polished
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram, Unsolved
@@ -15,10 +17,12 @@ from bilevel.support.arrays import Vector
 ROUNDING = 1e-12  # A row that misses its limit by under this share of its terms meets it.
 CANCELLED = 1e-14  # A limit of which the fixed variables leave under this share is 0.
 REMOTE = 1e5  # In balanced units, a limit that is farther than this may stand for none.
+SMALL_FACTOR = 5e5  # Entries. PIQP solves a program with no more in a second or two.
+PER_ENTRY = 5e-6  # About the seconds that a solver takes for an entry or a limit.
 TRIES, MAGNIFIED = 3, 2.0**14
 
 
-def attempt(program: QuadraticProgram, near: Vector | None, deadline: float) -> Answer:
+def attempt(program: QuadraticProgram, near: Vector | None) -> Answer:
     """Without the fixed variables, and the rows that then have no entry or no limit."""
     slope, curvature, constraints = program
     (A, lower, upper), rows = constraints, constraints.rows
@@ -37,27 +41,37 @@ def attempt(program: QuadraticProgram, near: Vector | None, deadline: float) -> 
     of_rows -= fixed[live]
     of_rows[np.abs(of_rows) <= CANCELLED * fixed_terms[live]] = 0.0
     rest = QuadraticProgram(slope[free], curvature[free], Constraints(part[live], *limits))
-    answer = _at_some_length(rest, None if near is None else near[free], deadline)
+    answer = _at_some_length(rest, None if near is None else near[free])
     x[free], y[live], active[kept] = answer.x, answer.multipliers[: live.sum()], answer.active
     multipliers = program.multipliers(x, y)
     multipliers[kept] = answer.multipliers
     return answer._replace(x=x, multipliers=multipliers, active=active)
 
 
-def _at_some_length(program: QuadraticProgram, near: Vector | None, deadline: float) -> Answer:
+def polish(program: QuadraticProgram, x: Vector, y: Vector) -> Answer:
+    """From a point and the multipliers of the rows, with no solver, to the nearest solution."""
+    units = Units(program)
+    scale = units.scale(units.length_of(x) or 1.0, x, 1.0)
+    balanced, multipliers = units.balanced(scale), program.multipliers(x, y)
+    x, multipliers = x / scale.of_x, multipliers / scale.of_multipliers
+    active = balanced.constraints.active(x, multipliers)
+    return scale.in_own_units(polished(balanced, Answer(x, multipliers, active)))
+
+
+def _at_some_length(program: QuadraticProgram, near: Vector | None) -> Answer:
     """The size of x has to be guessed. Other guesses are tried until an answer can be polished."""
     units, failure, answer = Units(program), Unsolved("no solver was run"), None
     lengths, tried = units.likely_lengths(near), set[tuple[float, float]]()
-    while lengths and len(tried) < TRIES and (not tried or perf_counter() < deadline):
+    while lengths and len(tried) < TRIES and not (answer and is_exhausted()):
         # HiGHS takes a reduced cost under its tolerance for 0, unless the costs are magnified.
         length = lengths.pop(0)
         factor = MAGNIFIED if answer and not program.curvature.any() else 1.0
         if not length or (length, factor) in tried:
             continue
         tried.add((length, factor))
-        balanced, in_own_units = units.balanced(length, near, factor)
+        scale = units.scale(length, near, factor)
         try:
-            found = in_own_units(_remote_limits_last(balanced, deadline))
+            found = scale.in_own_units(_remote_limits_last(units.balanced(scale)))
         except Unsolved as error:
             failure = error
             continue
@@ -70,21 +84,33 @@ def _at_some_length(program: QuadraticProgram, near: Vector | None, deadline: fl
     return answer
 
 
-def _remote_limits_last(program: QuadraticProgram, deadline: float) -> Answer:
+def _remote_limits_last(program: QuadraticProgram) -> Answer:
     """People write a large number for no limit, and a solver that visits it loses its digits."""
     A, lower, upper = program.constraints
     low, high = (lower < -REMOTE) & (lower < upper), (upper > REMOTE) & (lower < upper)
     if np.isfinite(lower[low]).any() or np.isfinite(upper[high]).any():
         relaxed = Constraints(A, np.where(low, -np.inf, lower), np.where(high, np.inf, upper))
         with suppress(Unsolved):
-            answer = _solved(program._replace(constraints=relaxed), deadline)
+            answer = _solved(program._replace(constraints=relaxed))
             values = relaxed.values(answer.x)
             if answer.polished and not ((values < lower) & low | (values > upper) & high).any():
                 return answer
-    return _solved(program, deadline)
+    return _solved(program)
 
 
-def _solved(program: QuadraticProgram, deadline: float) -> Answer:
-    if program.curvature.any():
-        return polished(program, interior_point(program))
-    return polished(program, highs.vertex(program, deadline - perf_counter()))
+def _solved(program: QuadraticProgram) -> Answer:
+    solver = _quadratic if program.curvature.any() else highs.vertex
+    answer = solver(program)
+    charge(PER_ENTRY * (program.constraints.A.nnz + len(answer.active)))
+    return polished(program, answer)
+
+
+def _quadratic(program: QuadraticProgram) -> Answer:
+    """PIQP is quicker while the factors are small. It cannot be stopped, and then need not be."""
+    A = program.constraints.A
+    if A.nnz + sum(A.shape) + min(A.shape) ** 2 / 2 > SMALL_FACTOR and front(A) <= LARGEST_FRONT:
+        planned = ClarabelProgram(program)
+        if planned.factor_entries > SMALL_FACTOR:
+            return planned.answer()
+    seconds_left()
+    return interior_point(program)

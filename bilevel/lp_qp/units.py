@@ -4,13 +4,26 @@ Every factor is a power of two, and so rounds nothing.
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram
 from bilevel.support.arrays import Vector
 from bilevel.support.scaling import equilibration, scaled
+
+
+class Scale(NamedTuple):
+    """The `length` of x and the `height` of the objective, and the factors back to own units."""
+
+    length: float
+    height: float
+    of_x: Vector
+    of_multipliers: Vector
+
+    def in_own_units(self, answer: Answer) -> Answer:
+        multipliers = answer.multipliers * self.of_multipliers
+        return answer._replace(x=answer.x * self.of_x, multipliers=multipliers)
 
 
 class Units:
@@ -38,10 +51,8 @@ class Units:
         largest = _power_of_two(np.abs(of_rows[np.isfinite(of_rows)]).max(initial=0.0))
         return [0.0 if near is None else self.length_of(near), usual, largest]
 
-    def balanced(
-        self, length: float, near: Vector | None, factor: float
-    ) -> tuple[QuadraticProgram, Callable[[Answer], Answer]]:
-        """The program in these units, times the factor, and the way back for its answer."""
+    def scale(self, length: float, near: Vector | None, factor: float) -> Scale:
+        """With the objective brought to about the factor."""
         slope, curvature = self._slope * length, self._curvature * length**2
         height = 0.0
         if near is not None and curvature.any() and near.any():
@@ -50,13 +61,12 @@ class Units:
             steepness = np.abs(slope) @ sizes + curvature @ sizes**2
             height = _power_of_two(float(steepness / (sizes @ sizes)))
         height = (height or _size(np.abs(slope) + curvature) or 1.0) / factor
+        return Scale(length, height, length * self._columns, height / length / self._of_values)
 
-        def in_own_units(answer: Answer) -> Answer:
-            multipliers = answer.multipliers * (height / length) / self._of_values
-            return answer._replace(x=answer.x * length * self._columns, multipliers=multipliers)
-
-        constraints = Constraints(self._A, *self._limits / length)
-        return QuadraticProgram(slope / height, curvature / height, constraints), in_own_units
+    def balanced(self, scale: Scale) -> QuadraticProgram:
+        length, height = scale.length, scale.height
+        slope, curvature = self._slope * length / height, self._curvature * length**2 / height
+        return QuadraticProgram(slope, curvature, Constraints(self._A, *self._limits / length))
 
 
 def _size(values: Vector, quantile: float = 0.5) -> float:

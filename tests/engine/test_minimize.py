@@ -91,9 +91,6 @@ TWICE = B.LeastSquares([[1, 1], [1, 1]], [0.1, 0.7])
 @pytest.mark.parametrize(
     ("problem", "answer"),
     [
-        (B.Problem(LINE, B.SquaredNorm(), start=[1, 1, 0]), [1, 1, 0]),
-        (B.Problem(LINE, B.SquaredNorm(), start=[2, 0, 5]), [1, 1, 0]),
-        (B.Problem(LINE, B.L1().of(b=[3, 0, 0]), B.Ball(9), start=[2, 0, 5]), None),
         (B.Problem(TWICE, towards(5, 1), start=[0.1, 0.3]), [2.2, -1.8]),
         (B.Problem(B.LeastSquares([[1], [1], [1]], [0.1, 0.2, -0.3]), towards(5)), [0]),
         (B.Problem(B.L1(), towards(3, 0), CUBE), [1, 1]),
@@ -104,12 +101,27 @@ TWICE = B.LeastSquares([[1, 1], [1, 1]], [0.1, 0.7])
     ],
 )
 def test_a_scale_of_zero_is_certified_to_rounding_and_no_more_loosely(problem, answer):
-    """Each starts at an inner minimiser, or has φ* = 0."""
+    """In each the origin minimises η, or φ* = 0."""
     solution = B.minimize(problem)
     assert solution.status == "certified", solution.message
     assert solution.inner_gap <= max(1e-6 * problem.inner(problem.start), 1e-8)
     assert solution.excess <= max(1e-3 * abs(solution.outer), 1e-10)
     assert answer is None or solution.x == pytest.approx(answer, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("outer", "domain", "start"),
+    [
+        (B.SquaredNorm(), None, [1, 1, 0]),
+        (B.SquaredNorm(), None, [2, 0, 5]),
+        (B.L1().of(b=[3, 0, 0]), B.Ball(9), [2, 0, 5]),
+        (B.SquaredNorm(), None, [1e4, 0, 0]),
+    ],
+)
+def test_a_start_that_minimises_or_is_far_gets_the_tolerance_of_the_origin(outer, domain, start):
+    solution = B.minimize(B.Problem(LINE, outer, domain, start=start))
+    assert_certified(B.Problem(LINE, outer, domain), solution)
+    assert solution.outer == pytest.approx(1, abs=3e-3)
 
 
 @pytest.mark.parametrize(("shift", "start"), [(1e5, [1e5, 1e5]), (0, [1e5, -1e5])])

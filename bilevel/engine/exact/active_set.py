@@ -21,11 +21,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bilevel.engine.exact.rows import Rows
-from bilevel.engine.exact.statement import NO_CLEAR_RANK, NotExact
 from bilevel.engine.exact.system import System
 from bilevel.engine.linear_algebra.accurate import two_sum
 from bilevel.engine.path.clock import Clock
+from bilevel.engine.proof.statement import NotExact
 from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.thresholds import CONVERGED, SENSITIVE
 
 ROUNDING = 1e-14  # A row that oversteps its segment by under this share of its size has not left.
 RAY_ROUNDING = 1e-11  # The same for a ray, which is not refined.
@@ -38,8 +39,14 @@ FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goe
 FREED = 0.005  # The share of the rows that it frees at once, if the equations conflict.
 SINGLE_STEPS = 3  # For each row. More would mean that the second try does too.
 REFINEMENTS = 6  # Each gains at least five digits if the rank is clear.
-SENSITIVE = 1e-8  # The share of x by which rounding that cannot be refined may move it.
-CONVERGED = 1e-10  # The last of them changes x by at most this share.
+
+
+class NoClearRank(NotExact):
+    def __init__(self) -> None:
+        super().__init__(
+            "the data has no clear rank: its singular values run down to rounding error, as in an "
+            "ill-posed problem"
+        )
 
 
 class Solved(NamedTuple):
@@ -48,9 +55,9 @@ class Solved(NamedTuple):
     conditioning: float
 
 
-def solve(rows: Rows, x: Vector, u: Vector, clock: Clock, patience: float) -> Solved:
-    """u is NaN where there is no guess. Single steps are given up after the work `patience`."""
-    (x, u, side), end = _nearest_segments(rows, x, u), clock.work + patience
+def solve(rows: Rows, x: Vector, u: Vector, clock: Clock, step_work: float) -> Solved:
+    """u is NaN where there is no guess. Single steps are given up after the work `step_work`."""
+    (x, u, side), end = _nearest_segments(rows, x, u), clock.work + step_work
     solved = _Walk(rows, x, u, side, clock).run(BLOCK_STEPS, end, together=True)
     solved = solved or _Walk(rows, x, u, side, clock).run(
         SINGLE_STEPS * len(u), end, together=False
@@ -200,7 +207,7 @@ class _Walk:
         """What is within rounding of a kink, a limit or 0 is put there."""
         rows, ranks, general = self.rows, system.saddle.ranks, self.rows.general
         if not all(rank.clear for rank in ranks):
-            raise NotExact(NO_CLEAR_RANK)
+            raise NoClearRank
         if not converged or self._sensitive(system, x, u):
             raise NotExact("it is too sensitive to the rounding of the data")
         x = np.where(rows.coupled & (np.abs(x) <= z_error[:general].min(initial=np.inf)), 0.0, x)

@@ -1,108 +1,142 @@
-"""Any number of levels, one after another, on a domain that is stated by constraints.
+"""Any number of levels, one after another.
 
-1. Minimise the first level under the constraints. A solver of the field proposes the point and its
-   dual point. Unless they pass the check as they are, the active-set method finishes them.
-2. Replace the constraints by the description of all minimisers that this dual point gives.
-3. Go on to the next level. At the end, check the earlier levels again, at the last point.
+1. Minimise the first level on the domain. A `Source` guesses the point and its dual point, and
+   then finishes them to rounding.
+2. Replace the constraints by the face of that dual point, which describes all minimisers.
+3. Go on to the next level. `proof/exactness.py` checks all of them at the last point.
+
+The face of a smooth term is Ax = A·anchor, where the *anchor* is the minimiser of step 1. Any
+minimiser will do, but the face inherits its rounding. So if a later level leads to a point with far
+smaller terms, the earlier levels are solved again from there, and that level after them.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from bilevel.engine.exact.active_set import SENSITIVE
-from bilevel.engine.exact.sequential_qp import Minimiser, minimiser
-from bilevel.engine.exact.statement import NEAR_TIE, NotExact, check
+from bilevel.engine.exact.uniqueness import Neighbourhood
+from bilevel.engine.linear_algebra.failures import NUMERICAL, log_failure
 from bilevel.engine.path.clock import Clock
-from bilevel.engine.proof.optimality import CLEAR, Program, Term, faces, hidden_costs, violation
-from bilevel.engine.solvers.polyhedral import proposal
-from bilevel.lp_qp import RESIDUAL, Unbounded, Unsolved
-from bilevel.model.duality import Signs, Sphere
-from bilevel.support.arrays import EPSILON, Vector, norm
+from bilevel.engine.proof.exactness import Exact, Minimiser, Stage, proved
+from bilevel.engine.proof.lagrangian import Lagrangian
+from bilevel.engine.proof.optimality import Program
+from bilevel.engine.proof.statement import NotExact, Statement
+from bilevel.lp_qp import Unbounded
+from bilevel.support.arrays import EPSILON, Vector
+from bilevel.support.thresholds import DISTINCT, NO_TIE
 
-INSIDE = 1 - 1e-6  # A solver's point within this share of a ball's radius is not held by the ball.
+FAR_ANCHOR = 100  # An anchor is replaced if it makes the terms of a row so many times larger.
+NEW_ANCHORS = 3  # At most so often. Each gains up to 13 digits.
+PER_VARIABLE = 1e-5  # About the seconds to write out, scale and check its data.
+NOISE = 1e3 * EPSILON  # Under this share of the old anchor, an entry of the new one starts at 0.
 
 
-class Solved(NamedTuple):
-    """One level under its constraints, and a minimiser of it."""
+class Source(Protocol):
+    """Where the guess at each level comes from."""
 
-    program: Program
-    least: Minimiser
+    telling_work: float  # The seconds of work for telling one minimiser of η from many.
 
-    def face(self, margin: float = CLEAR) -> list[Term]:
-        """Step 2. The equations of a smooth term are moved by rounding, to meet the minimiser.
+    def guess(self, index: int, program: Program, before: Stage | None) -> Minimiser | None:
+        """None if the level before has only one minimiser, so that this one plays no part."""
 
-        They may far outnumber the variables, and would otherwise conflict in their last digits.
-        """
-        x, found = self.least.x, faces(self.program, self.least.x, self.least.duals, margin)
-        for i, (term, face) in enumerate(zip(self.program.terms, found, strict=True)):
-            if term.atom.differentiable and isinstance(face.atom, Signs):
-                found[i] = replace(face, b=np.where(face.atom.signs == 0, face.A @ x, face.b))
-        return found
+    def finished(self, program: Program, guess: Minimiser, before: Stage | None) -> Minimiser:
+        """A minimiser to rounding, from its own guess."""
+
+    def again(self, program: Program, guess: Minimiser, before: Stage | None) -> Minimiser:
+        """The minimiser near another point, from a dual point that is already optimal."""
 
 
 class UnboundedLevel(Exception):
-    """The level of this index falls for ever along the direction, from the point `before`."""
+    """The level of this index falls for ever along the direction."""
 
-    def __init__(self, index: int, direction: Vector, before: Vector | None) -> None:
-        super().__init__(index, direction, before)
-        self.index, self.direction, self.before = index, direction, before
+    def __init__(self, index: int, direction: Vector) -> None:
+        super().__init__(index, direction)
+        self.index, self.direction = index, direction
 
 
-def one_by_one(
-    levels: Sequence[Program], constraints: list[Term], clock: Clock, margin: float = CLEAR
-) -> list[Solved]:
-    """Steps 1 to 3, but for the last check. `margin` is that of `faces`."""
-    solved: list[Solved] = []
-    for index, level in enumerate(levels):
-        before = solved[-1].least.x if solved else None
-        program = level.under(solved[-1].face(margin) if solved else constraints)
+class Lexicographic:
+    """After a failure, `stages` has the solved levels, and `guess` is the last one made."""
+
+    def __init__(
+        self, statement: Statement, source: Source, clock: Clock, margin: float = NO_TIE
+    ) -> None:
+        self.statement, self._source, self._clock, self._margin = statement, source, clock, margin
+        self.stages: list[Stage] = []
+        self.guess: Minimiser | None = None
+        self.guessed = 0  # The index of its level.
+
+    def proved(self, lagrangian: Lagrangian, count: int) -> Exact:
+        """After `solve` for so many levels, of which the last two are η and φ."""
+        last, inner = self.stages[-1], self.stages[count - 2]
+        found = proved(lagrangian, self.statement, inner, last)
+        return found._replace(many=last is not inner and self._many(inner, last.least.x))
+
+    def solve(self, levels: Sequence[Program]) -> Stage:
+        """Steps 1 to 3, but for the check."""
+        stages, anchors_left = self.stages, NEW_ANCHORS
+        while (index := len(stages)) < len(levels):
+            before = stages[-1] if stages else None
+            program = levels[index].under((before or self.statement).constraints)
+            try:
+                guess = self._source.guess(index, program, before)
+            except Unbounded as error:
+                raise UnboundedLevel(index, self.statement.point(error.direction)) from None
+            if guess is None:
+                break
+            self.guess, self.guessed = guess, index
+            try:
+                least = self._source.finished(program, guess, before)
+            except NotExact:  # The face's equations may conflict by the rounding of their anchor.
+                if not (anchors_left and self._anchor_at(guess.x)):
+                    raise
+                anchors_left -= 1
+                continue
+            if anchors_left and self._anchor_at(least.x):
+                anchors_left -= 1
+            else:
+                stages.append(Stage(levels[index], before or self.statement, least, self._margin))
+        return stages[-1]
+
+    def _anchor_at(self, x: Vector) -> bool:
+        """Solve the stages so far again from x, if an anchor is far. True if that was done."""
+        if not any(_has_far_anchor(stage, x) for stage in self.stages):
+            return False
+        largest = max(np.abs(stage.least.x).max() for stage in self.stages)
+        x, anchored = np.where(np.abs(x) > NOISE * largest, x, 0.0), list[Stage]()
         try:
-            solved.append(Solved(program, least(program, before, clock)))
-        except Unbounded as error:
-            raise UnboundedLevel(index, error.direction, before) from None
-    return solved
+            for stage in self.stages:
+                before = anchored[-1] if anchored else None
+                least = stage.least
+                if least.located:
+                    program = stage.level.under((before or self.statement).constraints)
+                    least = self._source.again(program, least._replace(x=x), before)
+                    x = least.x
+                anchored.append(Stage(stage.level, before or self.statement, least, self._margin))
+        except (NotExact, *NUMERICAL) as error:
+            log_failure("The search for a nearer anchor", error)
+            return False
+        self.stages[:] = anchored
+        return True
+
+    def _many(self, inner: Stage, variables: Vector) -> bool | None:
+        """Whether η has other minimisers than the solution, if that can be told in time."""
+        statement, x = self.statement, self.statement.point(variables)
+        if statement.split and not statement.on_ball(
+            x, 1 - DISTINCT
+        ):  # Many pairs of parts stand for this x.
+            return None
+        own = inner.least.x
+        if inner.least.located and not statement.on_ball(statement.point(own), 1.0):
+            size = max(np.abs(own).max(), np.abs(variables).max())
+            if np.abs(statement.point(own) - x).max() > DISTINCT * size and x.any():
+                return True
+        if PER_VARIABLE * len(x) > self._source.telling_work:
+            return None
+        with self._clock.limited(self._source.telling_work):
+            return Neighbourhood(inner.constraints, variables, self._clock).has_other_points()
 
 
-def check_all(solved: Sequence[Solved]) -> None:
-    """A row whose tie was unclear is free to move, and this fails if a later level has moved it."""
-    x = solved[-1].least.x
-    for program, (own, duals, _) in solved[:-1]:
-        moved = np.abs(x - own) > SENSITIVE * (np.abs(x) + np.abs(own))
-        if violation(program, x, duals, RESIDUAL) or hidden_costs(program, x, duals)[moved].any():
-            raise NotExact(NEAR_TIE)
-
-
-def least(program: Program, before: Vector | None, clock: Clock) -> Minimiser:
-    """Step 1. `before` is a point that meets the constraints, if one is known."""
-    guess = _proposed(program, before, clock)
-    if guess.conditioning * EPSILON <= SENSITIVE and not violation(
-        program, guess.x, guess.duals, RESIDUAL
-    ):
-        return guess
-    found = minimiser(program, guess, before, clock, clock.left)
-    check(program, found.x, found.duals)
-    return found
-
-
-def _proposed(program: Program, near: Vector | None, clock: Clock) -> Minimiser:
-    """A ball is left out if the answer then lies in it, since the rest may need no cone."""
-    radii = {term: term.atom.radius for term in program.terms if isinstance(term.atom, Sphere)}
-
-    def inside(x: Vector) -> list[Term]:
-        return [ball for ball, radius in radii.items() if norm(ball.image(x)) < INSIDE * radius]
-
-    if radii:
-        rest = program._replace(terms=[term for term in program.terms if term not in radii])
-        with suppress(Unsolved):
-            x, duals, conditioning = proposal(rest, near, clock.deadline)
-            if len(inside(x)) == len(radii):
-                found = dict(zip(rest.terms, duals, strict=True))
-                return Minimiser(x, [found.get(t, 0 * t.b) for t in program.terms], conditioning)
-    x, duals, conditioning = proposal(program, near, clock.deadline)
-    idle = inside(x)
-    pairs = zip(program.terms, duals, strict=True)
-    return Minimiser(x, [0 * u if term in idle else u for term, u in pairs], conditioning)
+def _has_far_anchor(stage: Stage, x: Vector) -> bool:
+    excess = np.abs(stage.least.x) - FAR_ANCHOR * np.abs(x)
+    return any((stage.level.terms[i].sizes @ excess > 0).any() for i in stage.anchored)

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
-from bilevel.engine.exact import directions, lexicographic
-from bilevel.engine.exact.statement import NotExact, Statement, obstacle
+from bilevel.engine.exact import directions
+from bilevel.engine.exact.from_solvers import FromSolvers
+from bilevel.engine.exact.lexicographic import Lexicographic, UnboundedLevel
+from bilevel.engine.linear_algebra.failures import NUMERICAL, log_failure
 from bilevel.engine.path.clock import Clock
-from bilevel.engine.proof.optimality import TIE, Program, Term
+from bilevel.engine.proof.exactness import check
+from bilevel.engine.proof.optimality import Program, Term
+from bilevel.engine.proof.statement import NotExact, Statement, obstacle
 from bilevel.engine.solvers.lifting import Lifted, liftable
-from bilevel.engine.solvers.polyhedral import proposal
-from bilevel.lp_qp import Constraints, Infeasible
+from bilevel.lp_qp import Constraints, Infeasible, Unsolved
 from bilevel.model.domains import Domain, Polyhedron, Reals
 from bilevel.model.duality import Minorant
 from bilevel.model.functions import Linear, Objective, SquaredNorm
@@ -18,6 +21,7 @@ from bilevel.model.problem import agreed_dimension
 from bilevel.support.arrays import Vector
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels
+from bilevel.support.thresholds import TIE
 
 
 def argmin(f: Objective, domain: Domain | None = None) -> Domain:
@@ -120,25 +124,38 @@ class Minimisers(Domain):
     @np.errstate(all="ignore")
     def _described(self, size: int) -> Domain:
         """A near tie is decided as the data is stored, so that every point is a minimiser."""
-        statement = Statement(self.base, size, ball=True)
+        statement, clock = Statement(self.base, size, ball=True), Clock()
+        levels = Lexicographic(statement, FromSolvers(clock), clock, TIE)
         try:
             programs = [statement.program(f.pieces())[0] for f in self.functions]
-            solved = lexicographic.one_by_one(programs, statement.domain, Clock(), TIE)
-            lexicographic.check_all(solved)
-        except lexicographic.UnboundedLevel as error:
-            direction = statement.point(error.direction)
+            check(levels.solve(programs))
+            if any(stage.anchored for stage in levels.stages):
+                # The set has to be right to the rounding of its shortest point.
+                shortest = statement.program(SquaredNorm().pieces())[0]
+                try:
+                    levels.solve([*programs, shortest])
+                except (NotExact, *NUMERICAL) as error:
+                    log_failure("The search for the shortest point of argmin", error)
+        except UnboundedLevel as error:
             cause = directions.unbounded(
-                f"function {error.index + 1} of argmin", direction, self.names
+                f"function {error.index + 1} of argmin", error.direction, self.names
             )
             raise InputError(cause) from None
-        except (NotExact, ArithmeticError) as error:
+        except (NotExact, *NUMERICAL) as error:
             if isinstance(error, Infeasible):
                 self.base.nearest(np.zeros(size))  # An empty polyhedron says why it is.
             raise InputError(f"the set of argmin could not be found, since {error}") from None
-        face = solved[-1].face(TIE)
+        face = levels.stages[len(programs) - 1].constraints
         if statement.split or not all(map(liftable, face)):
             return _PartOfBall(self.base, statement, face)
-        return Polyhedron.of(Lifted(Program(face, np.zeros(size))).program.constraints)
+        return _Face.of(Lifted(Program(face, np.zeros(size))).program.constraints)
+
+
+class _Face(Polyhedron):
+    """It has a point, and its rows are not the user's. So a conflict is a solver's failure."""
+
+    def empty(self, conflict: np.ndarray) -> Exception:
+        return Unsolved("the equations of argmin conflict by their rounding")
 
 
 class _PartOfBall(Domain):
@@ -162,7 +179,10 @@ class _PartOfBall(Domain):
     @np.errstate(all="ignore")
     def _lowest_of(self, function: Objective) -> Vector:
         program = self._statement.program(function.pieces())[0].under(self._face)
+        source = FromSolvers(Clock())
+        found = source.guess(0, program, None)
         try:
-            return self._statement.point(lexicographic.least(program, None, Clock()).x)
-        except NotExact:
-            return self._statement.point(proposal(program, None).x)
+            found = source.finished(program, found, None)
+        except NotExact as error:
+            log_failure("The polishing of a point of argmin", error)
+        return self._statement.point(found.x)

@@ -1,37 +1,30 @@
 """Minimise one level exactly."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bilevel.engine.exact import active_set
 from bilevel.engine.exact.rows import Rows
-from bilevel.engine.exact.statement import NotExact
 from bilevel.engine.path.clock import Clock
+from bilevel.engine.proof.exactness import Minimiser
 from bilevel.engine.proof.optimality import Program, violation
+from bilevel.engine.proof.statement import NotExact
 from bilevel.support.arrays import Vector
 
 NEWTON_STEPS = 25
 SETTLED = 1e-9  # After a step of this share of x, Newton's method is at rounding.
 
 
-class Minimiser(NamedTuple):
-    x: Vector
-    duals: list[Vector]  # One for each term.
-    conditioning: float = 1.0
-
-
 def minimiser(
-    program: Program, guess: Minimiser, anchor: Vector | None, clock: Clock, patience: float
+    program: Program, guess: Minimiser, anchor: Vector | None, clock: Clock, step_work: float
 ) -> Minimiser:
     """Sequential quadratic programming. Most terms are their own models, and need one step."""
-    (x, duals, _), settled = guess, 0
+    x, duals, settled = guess.x, guess.duals, 0
     for _ in range(NEWTON_STEPS):
         pairs = zip(program.terms, duals, strict=True)
         models = [term.atom.model(term.image(x), u) for term, u in pairs]
         rows = Rows(program, models, anchor)
         new, u, conditioning = active_set.solve(
-            rows, x / rows.units, rows.from_models(), clock, patience
+            rows, x / rows.units, rows.from_models(), clock, step_work
         )
         settled += np.abs(new - x / rows.units).max() <= SETTLED * np.abs(new).max()
         x, duals = new * rows.units, rows.to_terms(u)

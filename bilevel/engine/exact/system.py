@@ -14,11 +14,16 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from bilevel.engine.exact.rows import Rows
-from bilevel.engine.exact.statement import NotExact, TooCostly
 from bilevel.engine.linear_algebra.hessian import ENTRIES, dense
 from bilevel.engine.linear_algebra.saddle_point import factoring_cost, saddle_point
 from bilevel.engine.path.clock import Clock
+from bilevel.engine.proof.statement import NotExact
 from bilevel.support.arrays import Vector, rounding
+
+
+class TooCostly(NotExact):
+    def __init__(self) -> None:
+        super().__init__("that would take long, which exact=True allows")
 
 
 class Forest:

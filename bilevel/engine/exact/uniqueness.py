@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bilevel.engine.exact.active_set import ROUNDING
 from bilevel.engine.exact.rows import Rows
-from bilevel.engine.linear_algebra.rank import Rank, surely_independent
 from bilevel.engine.linear_algebra.saddle_point import factoring_cost
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.proof.optimality import Program, Term
+from bilevel.engine.proof.rank import Rank, surely_independent
 from bilevel.support.arrays import Vector
+from bilevel.support.thresholds import TIGHT
 
 SMALL_CONE = 1e5  # Entries of a linear program that is solved only to tell.
 
@@ -37,7 +37,7 @@ class Neighbourhood:
     def _tight(self) -> np.ndarray:
         """The inequalities that hold with equality."""
         rows, x = self._rows, self._x / self._rows.units
-        met = np.abs(rows.image(x)) <= 2 * ROUNDING * rows.magnitudes(x, rows.equations)
+        met = np.abs(rows.image(x)) <= TIGHT * rows.magnitudes(x, rows.equations)
         return np.asarray(met & ~rows.equations)
 
     @property

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from bilevel.engine.linear_algebra.hessian import FLOP
-from bilevel.engine.linear_algebra.rank import Rank, pivoted_qr, reflected, surely_independent
+from bilevel.engine.proof.rank import Rank, pivoted_qr, reflected, surely_independent
 from bilevel.support.arrays import Matrix, Vector
 
 

@@ -7,6 +7,7 @@ from time import perf_counter
 
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.solvers import pass_cost
+from bilevel.lp_qp.budget import is_exhausted
 from bilevel.support.progress import Show
 
 # Allowances are stated for problems of ordinary size. One whose passes take longer than SLOW_PASS
@@ -56,4 +57,6 @@ class Clock:
 
     @property
     def left(self) -> float:
+        if is_exhausted():  # The linear and quadratic programs count their own work.
+            return 0.0
         return min(self.allowance - self.work, self.deadline - perf_counter())

@@ -6,19 +6,21 @@ Let l ≤ η* ≤ u be the bracket on the inner optimum, and (λ, d) the lines �
 
 and x is certified once
 
-    inner gap ≤ inner_tolerance·(η(start) − u),        excess ≤ outer_tolerance·|φ(x)|.
+    inner gap ≤ inner_tolerance·(η(mark) − u),        excess ≤ outer_tolerance·|φ(x)|.
 
-If the start already minimises η, or φ* is 0, a right-hand side is less than rounding error. Then
-the rounding error at x takes its place. With a level, the first condition is η(x) ≤ level, and the
-lines are read at that level.
+The mark is usually the start: see `scale.py`. If it minimises η, or φ* is 0, a right-hand side is
+less than rounding error. Then the rounding error at x takes its place. With a level, the first
+condition is η(x) ≤ level, and the lines are read at that level.
 """
 
 import math
 
 from bilevel.engine.path.optimum import Optimum
 from bilevel.engine.path.path import Path
-from bilevel.engine.proof.frontier import SLACK, Frontier
+from bilevel.engine.path.scale import Scale
+from bilevel.engine.proof.frontier import Frontier
 from bilevel.engine.proof.lagrangian import Point
+from bilevel.support.thresholds import SLACK
 
 ROOM = 0.1  # The share of the allowed gap that the bracket on η* must leave for a point to use.
 INSIDE = 0.999  # The share of the allowed gap to aim at, so that rounding does not overstep it.
@@ -32,7 +34,7 @@ class Goal:
     ) -> None:
         self.optimum, self.path, self.asked_level = optimum, path, level
         self.inner_tolerance, self.outer_tolerance = tolerances
-        self._rounding_at_start = path.lagrangian.inner.resolution(path.lagrangian.start)
+        self._scale = Scale(path.lagrangian, optimum, path.clock)
 
     @property
     def level(self) -> float | None:
@@ -56,15 +58,16 @@ class Goal:
 
     def asked_gap(self, point: Point) -> float:
         least = min(self.optimum.bracket.upper, point.inner)
-        return self.inner_tolerance * (self.optimum.at_start - least)
+        return self.inner_tolerance * (self._scale.mark(least).inner - least)
 
     def asked_excess(self, point: Point) -> float:
         return self.outer_tolerance * abs(point.outer)
 
     def allowed_gap(self, point: Point) -> float:
-        if (asked := self.asked_gap(point)) > self._rounding_at_start:
+        rounding = self._scale.mark(min(self.optimum.bracket.upper, point.inner)).rounding
+        if (asked := self.asked_gap(point)) > rounding:
             return asked
-        return max(self._rounding_at_start, self.path.lagrangian.inner.resolution(point.x))
+        return max(rounding, self.path.lagrangian.inner.resolution(point.x))
 
     def allowed_excess(self, point: Point) -> float:
         # The origin has no rounding error, but the bound on it has that of the path's points.

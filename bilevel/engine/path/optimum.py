@@ -14,6 +14,7 @@ from bilevel.engine.proof.function_bounds import Duals, Level
 from bilevel.engine.proof.lagrangian import Lagrangian, Point
 
 log = logging.getLogger(__name__)
+LEVEL = 1e-9  # Values that differ by under this share are about as low.
 RUNAWAY = 1e12  # A value that has fallen by this many times its size at the start has no floor.
 
 
@@ -25,10 +26,10 @@ class Optimum:
         self._level, self._race = level, Race(alone, clock, with_working_sets(alone))
         self._symbol = "η" if level is lagrangian.inner else "φ"
         origin, start = (alone.point(x) for x in (np.zeros(alone.size), alone.start))
-        self.x, upper, _ = min(
-            start, origin, key=lambda point: np.nan_to_num(point.inner, nan=np.inf)
-        )
-        self.bracket, self.at_start = Bracket(level.floor, upper), level.value(alone.start)
+        best = min(start, origin, key=lambda point: np.nan_to_num(point.inner, nan=np.inf))
+        self.x, self.bracket, self._race.starts = best.x, Bracket(level.floor, best.inner), [best]
+        self.origin = origin.x if math.isfinite(origin.inner) else alone.start  # Its projection.
+        self.at_start, self._at_origin = level.value(alone.start), level.value(self.origin)
         slope = float(np.linalg.norm(level.slope(alone.start)))
         self._size = abs(self.at_start) + slope * (1 + float(np.linalg.norm(alone.start)))
         self.duals: Duals | None = None  # Those of the lower end, if it is above the floor.
@@ -37,6 +38,21 @@ class Optimum:
     @property
     def runs_away(self) -> bool:
         return self.bracket.lower == -math.inf and self._runs_away(self.bracket.upper)
+
+    def fall(self, value: float) -> float:
+        """To this value from the origin, or from the start if the origin is about as low."""
+        from_origin = self._at_origin - value
+        return from_origin if from_origin > LEVEL * abs(value) else self.at_start - value
+
+    def include(self, point: Point, lower: float) -> None:
+        """Take in a point that has this level as η, and a bound that was proved elsewhere."""
+        if point.inner < self.bracket.upper:
+            self.x, self._race.starts = point.x, [point]
+        upper = min(point.inner, self.bracket.upper)
+        self.bracket = Bracket(
+            max(self.bracket.lower, lower if lower <= upper else -math.inf), upper
+        )
+        self._level.floor = self.bracket.lower
 
     def tighten(self, tolerance: Tolerance) -> None:
         """Until the bracket is as narrow as that. The points that it sees have this level as η."""

@@ -38,6 +38,7 @@ class Path:
         self.first_points = list(filter(_finite, [*starts, *(after for _, after in steps)]))
         slopes = (self._slope(*step) for step in steps if _finite(step[1]))
         self.first_multiplier = next(filter(None, slopes), 1.0)
+        self.race.starts = list(filter(_finite, starts))
         self.add(self.first_points)
 
     def add(self, points: list[Point]) -> None:

@@ -22,13 +22,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from bilevel.engine.linear_algebra.failures import NUMERICAL, log_failure, may_break_down
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.path.progress import Progress, Tolerance
 from bilevel.engine.proof.function_bounds import Duals
-from bilevel.engine.proof.lagrangian import Lagrangian
+from bilevel.engine.proof.lagrangian import Lagrangian, Point
 from bilevel.engine.solvers import Guess, Solver
 from bilevel.engine.solvers.balancing import Balancer
-from bilevel.support.errors import InputError
+from bilevel.lp_qp import Exhausted
 
 # A turn costs at least so many examinations, so that those are a small part of the work. It also
 # adds at least this share to the solver's work, which is all that stopping late can waste.
@@ -62,9 +63,8 @@ class Runner:
         try:
             self._run(clock, examination)
             gap = self._progress.examine(self.guess)
-        except InputError:
-            raise
-        except (ArithmeticError, ValueError, MemoryError):
+        except NUMERICAL as error:
+            log_failure(type(self.solver).__name__, error)
             self.retired = True  # One that breaks down leaves what it has proved.
             return
         clock.tick(examination)
@@ -97,11 +97,13 @@ class Race:
         self._expected = {solver: solver.expected_seconds for solver in solvers}
         self.winner: type[Solver] | None = None  # Of the last λ.
         self.solved: dict[float, Guess] = {}
+        self.starts: list[Point] = []  # The first λ starts from the best of these.
 
     def solve(self, multiplier: float, tolerance: Tolerance) -> Progress:
         progress = Progress(self.balancer, multiplier, tolerance)
-        for _ in self.turns(progress, self._warm_start(multiplier)):
-            pass
+        with suppress(Exhausted):  # What is proved by then is kept.
+            for _ in self.turns(progress, self._warm_start(multiplier)):
+                pass
         if progress.pairs:
             self.solved[multiplier] = progress.guess
         return progress
@@ -164,7 +166,7 @@ class Race:
         return BALANCING_WAIT if cheap or progress.estimated_gap < progress.gap / 2 else math.inf
 
     def _balance(self, progress: Progress, guess: Guess) -> None:
-        with suppress(ArithmeticError, ValueError):
+        with may_break_down("The balancing of the dual points"):
             for balanced in self.balancer.balanced(progress.multiplier, guess):
                 self.clock.tick(balanced.cost)
                 progress.examine(balanced)
@@ -177,12 +179,16 @@ class Race:
         above = min((known for known in self.solved if known > multiplier), default=0.0)
         if not (below and above):
             known = below or above
-            return self._moved(known, multiplier) if known else Guess(self.lagrangian.start)
+            return self._moved(known, multiplier) if known else self._first_start(multiplier)
         share = (multiplier - below) / (above - below)  # Linear, so the duals stay in balance.
         ends: Any = [self._moved(known, multiplier) for known in (below, above)]
         pairs = zip(*([end.x, *end.duals] for end in ends), strict=True)
         x, *duals = (low + share * (high - low) for low, high in pairs)
         return Guess(x, duals)
+
+    def _first_start(self, multiplier: float) -> Guess:
+        best = min(self.starts, key=lambda p: p.outer + multiplier * p.inner, default=None)
+        return Guess(best.x if best else self.lagrangian.start)
 
     def _moved(self, known: float, multiplier: float) -> Guess:
         """The guess of one λ, for another. The inner dual points near their limit as 1/λ."""

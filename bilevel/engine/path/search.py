@@ -25,6 +25,7 @@ from bilevel.engine.path.optimum import Optimum
 from bilevel.engine.path.path import Path
 from bilevel.engine.proof.frontier import Frontier
 from bilevel.engine.proof.lagrangian import Lagrangian, Point
+from bilevel.support.arrays import Vector
 
 log = logging.getLogger(__name__)
 
@@ -65,18 +66,34 @@ class Search:
         self._estimated = Frontier()  # With the lines that could not be proved, to steer by.
         self._gaps: dict[float, float] = {}  # Each λ's duality gap, or 0 once it is solved again.
 
-    def run(self, deadline: float) -> None:
-        clock = self.clock
-        work = WORK * clock.smallness if deadline == math.inf else math.inf
+    def include(self, points: list[Vector], least_inner: float) -> None:
+        """Take in some points, and a lower bound on η* that was proved elsewhere."""
+        found = [point for point in map(self.lagrangian.point, points) if point.inner < math.inf]
+        for point in found:
+            self.optimum.include(point, least_inner)
+        self.path.add(found)
+        self.path.race.starts += found
+        self._span = self.goal.span(self.best)
+        self._consider(found)
+
+    def run(self, most_work: float = math.inf) -> None:
+        """Step 1 and the rest each get at most so many seconds of work."""
+        clock, end = self.clock, self.clock.deadline
+        usual = WORK * clock.smallness if end == math.inf else math.inf
         # The inner level gets half of the time, and later what the outer has left.
-        for clock.deadline in (perf_counter() + deadline) / 2, deadline:
-            clock.allow(work)
-            self.optimum.tighten(self._inner_tolerance)
-            interrupted, clock.deadline = clock.late, deadline
+        halfway = (perf_counter() + end) / 2
+        for inner_deadline in halfway, end:
+            clock.deadline = inner_deadline
+            clock.allow(min(usual, most_work / clock.slowness))
+            try:
+                self.optimum.tighten(self._inner_tolerance)
+                interrupted = clock.late
+            finally:
+                clock.deadline = end
             if self.optimum.runs_away:
                 self.best = self.lagrangian.point(self.optimum.x)
                 return
-            clock.allow(work)
+            clock.allow(min(usual, most_work / clock.slowness))
             log.info("The search stops: %s.", self._follow())
             if not interrupted or self.goal.met_by(self.best):
                 return

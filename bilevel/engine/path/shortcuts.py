@@ -36,13 +36,16 @@ def with_zeros(lagrangian: Lagrangian, point: Point) -> list[Point]:
 
 def best_constant(lagrangian: Lagrangian, free: Vector, minimiser: Vector) -> list[Point]:
     """If φ ignores constants, as a variation does: its minimiser `free` plus the best for η."""
-    ones, pieces = np.ones(lagrangian.size), lagrangian.outer.pieces
-    if not pieces or any(piece.forward(ones).any() for piece in pieces):
+    outer, reach = lagrangian.outer, 2 * np.abs(minimiser - free).max()
+    shifted = free + reach
+    opaque = any(piece.atom.opaque for piece in outer.pieces)  # It may be undefined there.
+    if opaque or not outer.pieces or not 0 < reach < math.inf:
+        return []
+    if abs(outer.value(shifted) - outer.value(free)) > outer.resolution(shifted):
         return []
     from scipy.optimize import minimize_scalar
 
     lower, upper, *_ = lagrangian.outline or (-math.inf, math.inf)
-    reach = 2 * np.abs(minimiser - free).max()
     span = max(np.max(lower - free), -reach), min(np.min(upper - free), reach)
     best = minimize_scalar(
         lambda t: lagrangian.point(free + t).inner, bounds=span, options={"xatol": 1e-9 * reach}

@@ -19,7 +19,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bilevel.engine.path.path import Path
-from bilevel.engine.path.widths import CORE, probes, sizes, widths
+from bilevel.engine.path.widths import CORE, probes, rough_sizes, sizes, widths
 from bilevel.engine.proof.lagrangian import Point
 from bilevel.support.arrays import Vector
 
@@ -52,6 +52,18 @@ class Sweep:
         smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
         self._stride = STRIDE if smooth else KINK_STRIDE
 
+    def cover(self, accuracy: float, span: tuple[float, float]) -> None:
+        """Like `refine`, but where Φ is nearly 0 it counts as a share of Φ at smaller gaps.
+
+        A share of next to nothing can take all the work, and the small gaps would get none.
+        """
+
+        def size(gaps: Vector) -> tuple[Vector, Vector]:
+            rough = rough_sizes(self.path.frontier, self.base + self.unit * gaps, self.base)
+            return rough, rough
+
+        self._narrow(accuracy, span, size)
+
     def refine(
         self,
         accuracy: float,
@@ -60,12 +72,25 @@ class Sweep:
         most: Callable[[Vector], Vector | float] = lambda gaps: math.inf,
     ) -> None:
         """Until, on the span of gaps, the bracket is within this share of Φ and of `most(gap)`."""
+
+        def size(gaps: Vector) -> tuple[Vector, Vector]:
+            relative = sizes(self.path.frontier, self.base + self.unit * gaps, self.base, small)
+            return relative, np.minimum(relative, most(gaps))
+
+        self._narrow(accuracy, span, size)
+
+    def _narrow(
+        self,
+        accuracy: float,
+        span: tuple[float, float],
+        sizes_at: Callable[[Vector], tuple[Vector, Vector]],
+    ) -> None:
+        """Steps 1 to 3. `sizes_at` gives what Φ counts as, and what the width is a share of."""
         path, self._failures = self.path, 0
         settled = math.inf  # Gaps from here up are as good as they will get.
         while not (obstacle := self._obstacle()):
             gaps = probes(path.frontier, self.base, self.unit, span)
-            relative = sizes(path.frontier, self.base + self.unit * gaps, self.base, small)
-            size = np.minimum(relative, most(gaps))
+            relative, size = sizes_at(gaps)
             outside = [gaps < CORE[0], gaps > CORE[1]]
             allowed = np.select(outside, [BELOW_CORE * accuracy, ABOVE_CORE], accuracy)
             levels, too_wide = self._too_wide(gaps, allowed * size)

@@ -11,6 +11,7 @@ CORE = (1e-6, 0.5)  # The gaps that get full accuracy, as shares of the starting
 # Where Φ falls to 0 no relative width can be small. So Φ counts as at least the share `small` of
 # its value at half the gap, which is usually SMALL, and its square at a thousandth of the gap.
 SMALL = 1e-3
+ROUGH = 0.05  # In a first pass, it counts as this share of its value at a thousandth of the gap.
 
 
 def probes(frontier: Frontier, base: float, unit: float, span: tuple[float, float]) -> Vector:
@@ -27,6 +28,12 @@ def sizes(frontier: Frontier, levels: Vector, base: float, small: float = SMALL)
         earlier = np.abs(frontier.upper(base + share * (levels - base)))
         size = np.maximum(size, factor * np.minimum(earlier, at_base))
     return size
+
+
+def rough_sizes(frontier: Frontier, levels: Vector, base: float) -> Vector:
+    """The same for a first pass, which knows no lower bound on φ* yet."""
+    least = np.abs(frontier.upper(base + 1e-3 * (levels - base)))
+    return np.maximum(sizes(frontier, levels, base), ROUGH * np.nan_to_num(least, posinf=0.0))
 
 
 def widths(

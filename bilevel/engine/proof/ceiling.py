@@ -8,9 +8,9 @@ from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Piece
 from bilevel.support.arrays import Vector, norm, rounding
 from bilevel.support.svd import svd
+from bilevel.support.thresholds import CLEAR_SINGULAR_VALUE
 
 FACTORABLE = 5_000_000  # Entries.
-CLEAR_RANK = 1e-7  # Singular values must exceed this share of the largest, or be rounding noise.
 
 
 def ceiling(lagrangian: Lagrangian, inner: Bracket, points: list[Point]) -> float:
@@ -49,11 +49,11 @@ def _exact_fits(piece: Piece, starts: list[Vector]) -> list[tuple[Vector, float]
     noise, allowance = A.noise, rounding(max(A.shape))
     if not (A.exact and noise.any()) or math.prod(light.A.shape) > FACTORABLE:
         return []
-    if noise[noise > 0].min() < CLEAR_RANK * noise.max():
+    if noise[noise > 0].min() < CLEAR_SINGULAR_VALUE * noise.max():
         return []
     left, values, right = svd(light.A.toarray())
     kept = values > allowance * values[0]
-    if (least := float(values[kept].min())) < CLEAR_RANK * values[0]:
+    if (least := float(values[kept].min())) < CLEAR_SINGULAR_VALUE * values[0]:
         return []
     balls = []
     for start in starts:

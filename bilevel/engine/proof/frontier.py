@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bilevel.support.arrays import EPSILON, Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.thresholds import SLACK
 
 Pair = tuple[float, float]
-SLACK = 8 * EPSILON  # Relative. Covers the few operations that read off a bound.
 
 
 class Bracket(NamedTuple):

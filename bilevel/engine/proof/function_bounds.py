@@ -1,8 +1,8 @@
 """One of the two functions, bounded from above at a point and from below by a minorant."""
 
+import logging
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +12,10 @@ from bilevel.model.duality import Minorant, Net, Piece
 from bilevel.model.functions import Objective
 from bilevel.model.problem import Problem
 from bilevel.support.arrays import Vector, norm
+from bilevel.support.thresholds import ROUNDINGS, USERS_CODE, VALUE_SHARE
 
+log = logging.getLogger(__name__)
 Duals = Sequence[Vector | None]  # One for each general piece. None stands for that of x.
-
-# The resolution is so many roundings of Ax, and this share of the value. A user's function is
-# trusted to fewer digits, and so gets a multiple of it.
-ROUNDINGS, DIGITS, USERS_CODE = 1000, 1e-12, 20
 
 
 class Level:
@@ -41,15 +39,17 @@ class Level:
         self._resolution: tuple[Vector | None, float] = None, 0.0
 
     @classmethod
-    def of(cls, function: Objective, problem: Problem) -> "Level":
+    def of(cls, function: Objective, problem: Problem, domain: Domain) -> "Level":
         """With the precision of any user's code measured near the start."""
-        pieces, domain, size = function.pieces(), problem.domain, problem.dimension
+        pieces, size = function.pieces(), problem.dimension
         if any(piece.atom.opaque for piece in pieces):
             start = problem.start
             steps = np.random.default_rng(0).standard_normal((3, size)) / math.sqrt(size)
             nearby = [start, *(domain.nearest(start + (norm(start) or 1.0) * d) for d in steps)]
-            with suppress(ArithmeticError, ValueError):  # It may be undefined there.
+            try:
                 pieces = [piece.measured(nearby) for piece in pieces]
+            except ArithmeticError as error:  # It may be undefined there.
+                log.info("The precision of a Function is not measured, since it gives %r.", error)
         return cls(pieces, domain, size)
 
     @property
@@ -98,7 +98,7 @@ class Level:
                     value = piece.atom.upper(z, 0.0)
                     rise = piece.atom.upper(z, ROUNDINGS * piece.error(x)) - value
                     factor = USERS_CODE if piece.atom.opaque else 1
-                    total += factor * piece.weight * (rise + DIGITS * abs(value))
+                    total += factor * piece.weight * (rise + VALUE_SHARE * abs(value))
             self._resolution = x, total if math.isfinite(total) else 0.0
         return self._resolution[1]
 

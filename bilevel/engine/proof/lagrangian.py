@@ -4,6 +4,7 @@ A dual point u gives each piece h(Ax − b) the tangent ⟨u, Ax − b⟩ − h*
 of φ + λη, so simple that its least value on the domain has a formula.
 """
 
+import logging
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -17,15 +18,9 @@ from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Minorant, Net, shrink
 from bilevel.model.problem import Problem, require_problem
 from bilevel.support.arrays import EPSILON, Vector, norm
-from bilevel.support.errors import InputError
+from bilevel.support.thresholds import DROWNED, ILL_POSED, MINIMISER_SIZE, REMOTE
 
-# Numerical rank is assumed only where the domain reaches so many times as far as the point x. The
-# rounding of the slope is then charged for a minimiser with entries up to MARGIN times those of x.
-REMOTE, MARGIN = 1000, 10
-# If that charge exceeds this share of the minorant's terms, x uses singular values that are close
-# to rounding. Then there is no clear rank, and nothing is assumed.
-ILL_POSED = 1e-3
-DROWNED = 1e-6  # Nor is anything assumed if the slope's rounding is over this share of φ's slope.
+log = logging.getLogger(__name__)
 
 
 class Point(NamedTuple):
@@ -48,7 +43,11 @@ class Lagrangian:
     @classmethod
     def of(cls, problem: Problem) -> "Lagrangian":
         require_problem(problem)
-        inner, outer = (Level.of(f, problem) for f in (problem.inner, problem.outer))
+        functions, domain = (problem.inner, problem.outer), problem.domain
+        # A linear term may fall for ever, and only a linear program shows along which direction.
+        if all(function.nonnegative for function in functions):
+            domain = domain.simplified()
+        inner, outer = (Level.of(function, problem, domain) for function in functions)
         return cls(inner, outer, lambda: problem.start)
 
     @cached_property
@@ -71,9 +70,8 @@ class Lagrangian:
         try:
             x = self.domain.feasible(x)
             return Point(x, self.inner.upper(x), self.outer.upper(x))
-        except InputError:
-            raise
-        except (ArithmeticError, ValueError):  # A user's logarithm at the boundary, say.
+        except ArithmeticError as error:  # A user's logarithm at the boundary, say.
+            log.info("A point is left out, since it gives %r.", error)
             return Point(x, math.inf, math.inf)
 
     def duals(self, x: Vector, duals: Duals | None) -> list[Vector]:
@@ -132,7 +130,7 @@ def _least_at_numerical_rank(minorant: Minorant, outline: Outline, x: Vector) ->
     if np.isinf(corner).any():
         return -math.inf
     value, rounding = minorant.at(corner)
-    drift = MARGIN * float(np.where(level, np.abs(slope) + minorant.error, 0.0) @ np.abs(x))
+    drift = MINIMISER_SIZE * float(np.where(level, np.abs(slope) + minorant.error, 0.0) @ np.abs(x))
     if drift > ILL_POSED * (abs(minorant.constant) + float(np.abs(minorant.slope) @ np.abs(x))):
         return -math.inf
     return value - rounding - float(minorant.error @ np.abs(corner)) - drift

@@ -20,19 +20,18 @@ from scipy import sparse
 
 from bilevel.model.duality import Atom
 from bilevel.support.arrays import Vector
-
-RESIDUAL = 1e-12  # Each equation holds to this share of its terms.
-# A dual point is at its limit if moving it there changes no equation by more than the share TIE.
-# It is inside if that changes one by the share CLEAR. Anything between is a near tie.
-TIE, CLEAR = 2e-14, 1e-8
-FAINT = 10  # A dual point's limits must be so many ties apart, or nothing can be told of it.
-# A smooth term's slope inherits the rounding of Ax − b. So it counts as at least these shares of
-# |A||x| + |b|, which come to a few roundings in a tie, and to thousands in a clear decision.
-ROUNDING, CLEAR_OF_ROUNDING = 0.05, 1e-4
-# Beside a large penalty the multipliers are large, and cancel. So for a variable with a cost of its
-# own, what exceeds OWN_COST times that counts only with the last share in a clear decision. A cost
-# under the share HIDDEN of them is known to so few digits that no tie can be told.
-OWN_COST, HIDDEN = 100, 1e-8
+from bilevel.support.thresholds import (
+    CANCELLING,
+    DENSE_RESIDUAL,
+    HIDDEN_COST,
+    LEAST_TERMS,
+    LIMITS_APART,
+    NO_TIE,
+    OWN_COST,
+    SLOPE_IN_NO_TIE,
+    SLOPE_IN_TIE,
+    TIE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,27 +70,26 @@ class Program(NamedTuple):
 
 
 def violation(
-    program: Program, x: Vector, duals: Sequence[Vector], residual: float = RESIDUAL
+    program: Program, x: Vector, duals: Sequence[Vector], residual: float = DENSE_RESIDUAL
 ) -> str:
     """The condition that fails, or nothing if x is a minimiser."""
-    pairs, forces = (
-        list(zip(program.terms, duals, strict=True)),
-        _forces(program, x, duals, ROUNDING),
-    )
-    if not (np.abs(_balance(program, duals)) <= residual * forces).all():
-        return "the slopes do not balance"
-    for term, u in pairs:
-        errors = residual * term.magnitude(x), TIE * _unit(term, forces)
-        if (kinks := term.atom.kinks) and (kinks.high - kinks.low < FAINT * errors[1]).any():
+    sizes = _terms(program, x, duals, SLOPE_IN_TIE)
+    if not (np.abs(_dual_residual(program, duals)) <= residual * sizes).all():
+        return "the dual residual is not 0"
+    for term, u in zip(program.terms, duals, strict=True):
+        errors = residual * term.magnitude(x), TIE * _dual_scale(term, sizes)
+        if (kinks := term.atom.kinks) and (kinks.high - kinks.low < LIMITS_APART * errors[1]).any():
             return "a term is so small beside the others that rounding hides it"
         if not term.atom.is_subgradient(term.image(x), u, *errors):
             return "a dual point is not a subgradient"
     return ""
 
 
-def doubt(program: Program, x: Vector, duals: Sequence[Vector]) -> float:
+def value_error(program: Program, x: Vector, duals: Sequence[Vector]) -> float:
     """To first order, what the residuals and their rounding can do to the least value."""
-    errors = np.abs(_balance(program, duals)) + RESIDUAL * _forces(program, x, duals, 0.0)
+    errors = np.abs(_dual_residual(program, duals)) + DENSE_RESIDUAL * _terms(
+        program, x, duals, 0.0
+    )
     total = float(errors @ np.abs(x))
     for term, u in zip(program.terms, duals, strict=True):
         if term.atom.limits is not None:
@@ -101,18 +99,18 @@ def doubt(program: Program, x: Vector, duals: Sequence[Vector]) -> float:
 
 
 def faces(
-    program: Program, x: Vector, duals: Sequence[Vector], margin: float = CLEAR
+    program: Program, x: Vector, duals: Sequence[Vector], margin: float = NO_TIE
 ) -> list[Term]:
     """Constraints that every minimiser meets. Only a near tie lets other points meet them too.
 
     With the margin TIE, a near tie is decided as the data is stored.
     """
-    forces, constraints = _forces(program, x, duals, CLEAR_OF_ROUNDING), []
+    sizes, constraints = _terms(program, x, duals, SLOPE_IN_NO_TIE), []
     if margin > TIE and (costs := np.abs(program.slope)).any():
-        discounted = _forces(program, x, duals, CLEAR_OF_ROUNDING, CLEAR_OF_ROUNDING)
-        forces = np.where(costs > 0, np.minimum(forces, discounted + OWN_COST * costs), forces)
+        discounted = _terms(program, x, duals, SLOPE_IN_NO_TIE, CANCELLING)
+        sizes = np.where(costs > 0, np.minimum(sizes, discounted + OWN_COST * costs), sizes)
     for term, u in zip(program.terms, duals, strict=True):
-        atom, M, offset = term.atom.face(term.image(x), u, margin * _unit(term, forces))
+        atom, M, offset = term.atom.face(term.image(x), u, margin * _dual_scale(term, sizes))
         A, b = (term.A, term.b) if M is None else (M @ term.A, M @ term.b)
         constraints.append(Term(atom, A, b + offset))
     return constraints
@@ -121,15 +119,24 @@ def faces(
 def hidden_costs(program: Program, x: Vector, duals: Sequence[Vector]) -> np.ndarray:
     """The variables whose cost is lost in the rounding of the other terms."""
     costs = np.abs(program.slope)
-    return np.asarray((costs > 0) & (costs < HIDDEN * _forces(program, x, duals, 0.0)))
+    return np.asarray((costs > 0) & (costs < HIDDEN_COST * _terms(program, x, duals, 0.0)))
 
 
-def _balance(program: Program, duals: Sequence[Vector]) -> Vector:
+def lost_slopes(program: Program, x: Vector, duals: Sequence[Vector]) -> list[np.ndarray]:
+    """For each term, the rows of a loss that falls for ever whose slope is clear in no equation."""
+    sizes = _terms(program, x, duals, SLOPE_IN_NO_TIE)
+    return [
+        (np.abs(u) <= NO_TIE * _dual_scale(term, sizes)) & (not term.atom.attained)
+        for term, u in zip(program.terms, duals, strict=True)
+    ]
+
+
+def _dual_residual(program: Program, duals: Sequence[Vector]) -> Vector:
     pairs = zip(program.terms, duals, strict=True)
     return sum((term.weight * u @ term.A for term, u in pairs), program.slope)
 
 
-def _forces(
+def _terms(
     program: Program,
     x: Vector,
     duals: Sequence[Vector],
@@ -149,9 +156,9 @@ def _forces(
     return total
 
 
-def _unit(term: Term, forces: Vector) -> Vector:
+def _dual_scale(term: Term, sizes: Vector) -> Vector:
     """For each row, the change of its dual point that is as large as the terms of some equation."""
-    inverse = 1 / np.maximum(forces, 1e-150)
+    inverse = 1 / np.maximum(sizes, LEAST_TERMS)
     if sparse.issparse(term.sizes):
         largest = (term.sizes @ sparse.diags_array(inverse)).max(axis=1).toarray().ravel()
     else:

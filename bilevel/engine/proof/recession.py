@@ -14,10 +14,9 @@ from bilevel.model.domains.base import NO_BOUND
 from bilevel.model.duality import Piece
 from bilevel.model.operators import Operator, Sparse
 from bilevel.support.arrays import Vector
+from bilevel.support.thresholds import CERTIFICATE, FALLING
 
 STORED = 4e7  # Entries.
-TIE = 1e-12  # A change of a row by under this share of its terms is rounding.
-FALL = 30  # A row that falls changes by so many times more than a tie.
 
 
 class Cone(NamedTuple):
@@ -41,10 +40,10 @@ def falls_for_ever(cones: list[Cone], direction: Vector) -> bool:
     falls = False
     for A, lower, upper, strict in cones:
         change = direction if A is None else A.forward(direction)
-        tie = 0.0 if A is None else TIE * _terms(A, direction)
+        tie = 0.0 if A is None else CERTIFICATE * _terms(A, direction)
         if ((change < lower - tie) | (change > upper + tie)).any():
             return False
-        falls |= strict and bool((np.abs(change) > FALL * tie).any())
+        falls |= strict and bool((np.abs(change) > FALLING * tie).any())
     return falls
 
 

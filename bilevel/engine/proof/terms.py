@@ -10,6 +10,8 @@ from bilevel.engine.proof.optimality import Program, Term
 from bilevel.lp_qp import Constraints
 from bilevel.model.duality import Between, Piece
 
+MOST_ENTRIES = 4e7  # Of a matrix that is written out: 320 MB if it is dense.
+
 
 def program_of(pieces: Sequence[Piece], size: int) -> tuple[Program, list[Piece]]:
     """With the piece that each term stands for. A linear piece is part of the slope."""

@@ -1,8 +1,8 @@
 """Sources of guesses. A poor guess makes a bracket wide, and never false."""
 
 import math
-from contextlib import suppress
 
+from bilevel.engine.linear_algebra.failures import may_break_down
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.solvers.base import Guess, Solver, pass_cost
 from bilevel.engine.solvers.coordinate import CoordinateAscent
@@ -21,7 +21,7 @@ KINDS = [Subspace, Factorisation, CoordinateAscent, ProximalGradient, PrimalDual
 def solvers_for(lagrangian: Lagrangian) -> list[Solver]:
     """Those that apply, and fit in memory."""
     if Polyhedral.applies(lagrangian):  # Each step of the others would cost as much as all of it.
-        with suppress(ArithmeticError):  # A quadratic form may have no root to write out.
+        with may_break_down("Polyhedral"):  # A quadratic form may have no root to write out.
             return [Polyhedral(lagrangian)]
     solvers = [kind(lagrangian) for kind in KINDS if kind.applies(lagrangian)]
     return [solver for solver in solvers if solver.expected_seconds < math.inf]

@@ -8,7 +8,6 @@ product of cones, and each of these terms adds some:
     a logistic loss t   exp(−t) ≤ share, and exp(−margin − t) ≤ 1 − share, in two exponential cones
 """
 
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +15,10 @@ from scipy import sparse
 
 from bilevel.engine.proof.optimality import Program, Term
 from bilevel.engine.solvers.lifting import Lifted, liftable
-from bilevel.lp_qp import Constraints, Unsolved, sides
+from bilevel.lp_qp.clarabel import Clarabel, linear_cones
 from bilevel.model.duality import Sphere
 from bilevel.model.functions.margins import Softplus
 from bilevel.support.arrays import Vector
-
-TOLERANCE = 1e-11
 
 
 class Cones(NamedTuple):
@@ -34,58 +31,26 @@ class Cones(NamedTuple):
     slope: Vector
 
 
-def solve(program: Program, deadline: float) -> tuple[Vector, list[Vector]]:
+def solve(program: Program) -> tuple[Vector, list[Vector]]:
     """A point, and a dual point for each term. They are right to about nine digits."""
-    import clarabel
-
     lifted = Lifted(Program(list(filter(liftable, program.terms)), program.slope))
     slope, curvature, constraints = lifted.program
-    linear, to_multipliers = _linear(constraints)
+    kinds, G, h, to_multipliers = linear_cones(constraints)
+    linear = Cones(kinds, h, -G, sparse.csr_array((len(h), 0)), np.empty(0))
     curved = [_cones(term, len(slope)) for term in program.terms if not liftable(term)]
-    kinds, constants, in_x, in_new, slopes = zip(linear, *curved, strict=True)
+    groups, constants, in_x, in_new, slopes = zip(linear, *curved, strict=True)
     G = -sparse.hstack([sparse.vstack(in_x), sparse.block_diag(in_new)])
-    P = sparse.diags_array(np.pad(curvature, (0, G.shape[1] - len(slope))))
-    q = np.concatenate([slope, *slopes])
+    q, curvature = np.concatenate([slope, *slopes]), np.pad(curvature, (0, G.shape[1] - len(slope)))
     height = max(np.abs(q).max(), curvature.max()) or 1.0
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    settings.time_limit = max(deadline - perf_counter(), 1e-3)
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = TOLERANCE
-    settings.equilibrate_min_scaling, settings.equilibrate_max_scaling = 1e-10, 1e10
-    cones = [kind for each in kinds for kind in each]
-    data = (
-        sparse.csc_matrix(P / height),
-        q / height,
-        sparse.csc_matrix(G),
-        np.concatenate(constants),
-    )
-    result = clarabel.DefaultSolver(*data, cones, settings).solve()
-    if "Infeasible" in str(result.status) or not np.isfinite(result.x).all():
-        raise Unsolved(f"Clarabel stopped with the status {result.status}")
-    x = np.array(result.x[: lifted.size])
-    first, *rest = np.split(height * np.array(result.z), np.cumsum(list(map(len, constants)))[:-1])
+    cones = [kind for each in groups for kind in each]
+    x, z = Clarabel(curvature / height, q / height, G, np.concatenate(constants), cones).solve()
+    x = x[: lifted.size]
+    first, *rest = np.split(height * z, np.cumsum(list(map(len, constants)))[:-1])
     of_lifted, of_cones = iter(lifted.duals(x, first @ to_multipliers)), iter(rest)
     return x, [
         next(of_lifted) if liftable(term) else _dual(term, x, next(of_cones))
         for term in program.terms
     ]
-
-
-def _linear(constraints: Constraints) -> tuple[Cones, Any]:
-    """With the matrix that turns their dual variables into the limits' multipliers."""
-    import clarabel
-
-    A, lower, upper = constraints
-    equal, below, above = sides(lower, upper)
-    every = sparse.eye_array(len(lower), format="csr")
-    signed = sparse.vstack([every[equal], every[below], -every[above]], "csr")
-    kinds = [
-        clarabel.ZeroConeT(int(equal.sum())),
-        clarabel.NonnegativeConeT(int(below.sum() + above.sum())),
-    ]
-    constant = np.concatenate([-lower[equal], -lower[below], upper[above]])
-    in_x = signed @ sparse.vstack([A, sparse.eye_array(A.shape[1])])
-    return Cones(kinds, constant, in_x, sparse.csr_array((len(constant), 0)), np.empty(0)), -signed
 
 
 def _cones(term: Term, columns: int) -> Cones:

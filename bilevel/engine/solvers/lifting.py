@@ -8,7 +8,6 @@ variables: its argument is split into a curved part, and the parts above and bel
 The multiplier of that equation is a dual point of h.
 """
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -38,20 +37,41 @@ class Lifted:
         self._lowers, self._uppers = [np.full(size, -np.inf)], [np.full(size, np.inf)]
         self._blocks: list[tuple[Any, Any]] = []  # Of rows: in x, and in their own new variables.
         self._row_limits: list[tuple[Vector, Vector]] = []
-        self._guesses: list[Callable[[Vector], Vector]] = []  # From x to some new variables.
+        self._split: list[tuple[Term, Interval]] = []  # The terms that have new variables.
+        self._row_terms: list[int] = []  # The places of the terms that have rows.
         self._rows, self._columns = 0, size
-        self._duals = [self._add(term) for term in program.terms]
+        self._terms, self._duals = program.terms, []
+        for place, term in enumerate(program.terms):
+            blocks = len(self._blocks)
+            self._duals.append(self._add(term))
+            if len(self._blocks) > blocks:
+                self._row_terms.append(place)
         self.program = QuadraticProgram(
             np.concatenate(self._slopes), np.concatenate(self._curvatures), self._constraints()
         )
 
-    def solve(self, near: Vector | None, deadline: float = math.inf) -> Answer:
-        if near is not None:
-            near = np.concatenate([near, *(guess(near) for guess in self._guesses)])
+    def solve(self, near: Vector | None) -> Answer:
         try:
-            return lp_qp.solve(self.program, near, deadline)
+            return lp_qp.solve(self.program, None if near is None else self._lifted(near))
         except lp_qp.Unbounded as error:
             raise lp_qp.Unbounded(error.direction[: self.size]) from None
+
+    def polish(self, x: Vector, duals: list[Vector]) -> Answer:
+        """The solution that is nearest to this point and its dual points."""
+        rows = (self._terms[i].weight * duals[i] for i in self._row_terms)
+        return lp_qp.polish(self.program, self._lifted(x), np.concatenate([np.empty(0), *rows]))
+
+    def _lifted(self, x: Vector) -> Vector:
+        """With the best s, p and q of each term."""
+        parts = [x]
+        for term, atom in self._split:
+            z = term.image(x)
+            curved = atom.softness * atom.slope(z)
+            if atom.softness:
+                parts.append(curved)
+            if not atom.quadratic:
+                parts += [(z - curved).clip(0.0), (curved - z).clip(0.0)]
+        return np.concatenate(parts)
 
     def duals(self, x: Vector, multipliers: Vector) -> list[Vector]:
         """A dual point for each term, from an answer to the lifted program."""
@@ -78,6 +98,7 @@ class Lifted:
 
     def _add_split(self, term: Term, atom: Interval) -> Callable[[Vector, Vector, Vector], Vector]:
         signs, kinks, weight = [], [], term.weight
+        self._split.append((term, atom))
         if atom.softness:
             signs.append(1.0)
             self._add_variables(0.0, weight / atom.softness, -np.inf, term)
@@ -102,7 +123,6 @@ class Lifted:
         count, lists = len(term.b), (self._slopes, self._curvatures, self._lowers, self._uppers)
         for each, value in zip(lists, (slope, curvature, lower, np.inf), strict=True):
             each.append(np.broadcast_to(value, count))
-        self._guesses.append(term.image)
         self._columns += count
         return slice(self._columns - count, self._columns)
 

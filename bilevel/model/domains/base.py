@@ -115,6 +115,10 @@ class Domain:
         """The set as general linear constraints, if that is what it is made of."""
         return None
 
+    def simplified(self) -> "Domain":
+        """The same set, as a domain of a simpler class if it is one."""
+        return self
+
     def violation(self, x: Vector) -> float:
         """The largest relative violation of those constraints."""
         return 0.0

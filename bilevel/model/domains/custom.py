@@ -11,8 +11,7 @@ from bilevel.model.duality import Minorant
 from bilevel.model.operators.spectrum import units
 from bilevel.support.arrays import Vector, as_number, norm, returned_vector
 from bilevel.support.errors import InputError, NotApplicable
-
-PRECISION = 1e-13  # Relative, for code that we cannot see.
+from bilevel.support.thresholds import CONVEX_SET_ERROR
 
 
 class ConvexSet(Domain):
@@ -26,7 +25,7 @@ class ConvexSet(Domain):
     array([-1.,  1.])
     """
 
-    precision = 2000 * PRECISION
+    precision = 2000 * CONVEX_SET_ERROR
 
     def __init__(
         self,
@@ -62,7 +61,7 @@ class ConvexSet(Domain):
     def least(self, minorant: Minorant, near: Vector, radius: float) -> float:
         slope = norm(minorant.slope_at_zero)
         far = slope / minorant.l2 if minorant.l2 else 0.0  # The length of what is projected.
-        return super().least(minorant, near, radius) - PRECISION * slope * (far + norm(near))
+        return super().least(minorant, near, radius) - CONVEX_SET_ERROR * slope * (far + norm(near))
 
     def _extent(self, dimension: int) -> tuple[float, float]:
         """The diameter and the reach. The same functions may serve in several dimensions."""
@@ -84,7 +83,9 @@ class ConvexSet(Domain):
         step = 100 * (span or 1.0) / norm(slope)
         x = self.nearest(near - step * slope)
         span = min(self._diameter, radius + norm(x))
-        pull = (norm(near - x) + PRECISION * norm(near)) / step + 100 * PRECISION * norm(slope)
+        pull = (
+            norm(near - x) + CONVEX_SET_ERROR * norm(near)
+        ) / step + 100 * CONVEX_SET_ERROR * norm(slope)
         return x, pull * span + norm(minorant.error) * (span + norm(x))
 
 

@@ -1,5 +1,6 @@
 """Linear constraints."""
 
+import logging
 import math
 import warnings
 from collections.abc import Sequence, Sized
@@ -20,8 +21,9 @@ from bilevel.model.operators import as_operator
 from bilevel.support.arrays import Vector, frozen, rounding
 from bilevel.support.errors import InputError
 from bilevel.support.labels import agreed_labels, matrix_labels, vector_labels
+from bilevel.support.thresholds import FEASIBLE, SPARSE_RESIDUAL
 
-FEASIBLE = 1e-11  # The relative violation up to which a point counts as feasible in a proof.
+log = logging.getLogger(__name__)
 TRUST = 1000  # Multipliers are sought within so many times the largest entry of a point.
 NAMED = 12  # Rows, or variables, in a message.
 
@@ -130,9 +132,22 @@ class Polyhedron(Domain):
         return answer.x
 
     def feasible(self, x: Vector) -> Vector:
-        if self.violation(x) > FEASIBLE and self.violation(x := self.nearest(x)) > FEASIBLE:
+        """A point that is nearly feasible is moved as little as can be in the ℓ1 norm."""
+        if self.violation(x) > FEASIBLE and not self.contains(x):
+            x = self.nearest(x)
+        if self.violation(x) > FEASIBLE:
+            x = lp_qp.repaired(self.limits, x)
+        if self.violation(x) > FEASIBLE:
             raise lp_qp.Unsolved("the projection on the polyhedron is not accurate")
         return x
+
+    def simplified(self) -> Domain:
+        bounds_only = self.limits.without_singletons()
+        if bounds_only.rows:
+            return self
+        box = Box(*bounds_only.bounds)
+        box.names = self.names
+        return box
 
     def violation(self, x: Vector) -> float:
         return self.limits.violation(x)
@@ -155,14 +170,15 @@ class Polyhedron(Domain):
             constraints = self.limits if minorant.l2 else self._around(near)
             program = QuadraticProgram(minorant.slope_at_zero, curvature, constraints)
             y = lp_qp.solve(program, near).multipliers[:rows]
-        except (ArithmeticError, ValueError):
+        except lp_qp.Unsolved as failure:
+            log.info("The rows get no multipliers, since %s.", failure)
             return minorant, box
         limits = np.where(y > 0, upper[:rows], lower[:rows])
         y, limits = (np.where(np.isfinite(limits), each, 0.0) for each in (y, limits))
         slope, terms = y @ A, np.abs(y) @ abs(A)
         # A slope that is left only by the rounding of the multipliers counts as an error too.
         left = np.abs(minorant.slope + slope)
-        error = rounding(rows) * terms + np.where(left <= lp_qp.RESIDUAL * terms, left, 0.0)
+        error = rounding(rows) * terms + np.where(left <= SPARSE_RESIDUAL * terms, left, 0.0)
         # The slack covers what a point gains by violating the rows as far as is allowed.
         slack = FEASIBLE * float(np.abs(y) @ np.abs(limits) + terms @ np.abs(near))
         return minorant.plus(1.0, Minorant(-float(y @ limits) - slack, slope, error)), box
@@ -180,15 +196,16 @@ class Polyhedron(Domain):
         try:
             return extent(self.limits)
         except lp_qp.Infeasible as error:
-            raise self._empty(error.conflict) from None
+            raise self.empty(error.conflict) from None
 
     def _solved(self, program: QuadraticProgram, near: Vector | None = None) -> Answer:
         try:
             return lp_qp.solve(program, near)
         except lp_qp.Infeasible as error:
-            raise self._empty(error.conflict) from None
+            raise self.empty(error.conflict) from None
 
-    def _empty(self, conflict: np.ndarray) -> InputError:
+    def empty(self, conflict: np.ndarray) -> Exception:
+        """The error for a conflict of the limits with these indices."""
         conflict, count = highs.irreducible(self.limits, conflict), self.limits.rows
         rows = [
             repr(self.row_names[i]) if self.row_names else str(i) for i in conflict if i < count

@@ -181,7 +181,7 @@ class Softplus(Atom):
         return Face(Signs(np.zeros(len(z))), None, z)
 
     def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
-        error = u_error + rounding(1) * np.abs(u) + 1e-80
+        error = u_error + rounding(1) * np.abs(u)
         return bool(
             ((self.slope(z - z_error) - error <= u) & (u <= self.slope(z + z_error) + error)).all()
         )

@@ -1,19 +1,20 @@
 """The bounds of a function that is known only by its oracles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from itertools import pairwise
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from bilevel.model.duality import Atom, Tangent
 from bilevel.model.duality.minorant import Steps
 from bilevel.support.arrays import Vector, dot, norm
+from bilevel.support.errors import InputError
+from bilevel.support.thresholds import DOUBLE_FUNCTION, MODULUS_ERROR, SINGLE_FUNCTION
 
-DISTRUST = 1e-9  # The share of the greatest curvature by which the least may be overstated.
-DOUBLE, SINGLE = 1e-12, 1e-5  # The relative errors allowed to code that we cannot see.
+Result = TypeVar("Result")
 
 
 class BlackBox(Protocol):
@@ -33,6 +34,16 @@ class BlackBox(Protocol):
     def prox(self, x: Vector, step: float) -> Vector: ...
 
 
+def _called(oracle: Callable[..., Result], *arguments: Any) -> Result:
+    """Outside its own domain a user's function may raise `ValueError`, as `math.log` does."""
+    try:
+        return oracle(*arguments)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise ArithmeticError(f"a Function raised {error!r}") from error
+
+
 class Tangents(Atom):
     opaque = True
 
@@ -41,33 +52,33 @@ class Tangents(Atom):
         self.floor = 0.0 if function.nonnegative else -math.inf
         self.smoothness, self.modulus = function.smoothness, cautious_modulus(function)
         self.has_dual = function.has_prox and not function.differentiable
-        self.precision = DOUBLE
+        self.precision = DOUBLE_FUNCTION
         # What imprecise code loses to cancellation does not shrink with its results.
         self._value_error = self._slope_error = 0.0
 
     def slope(self, z: Vector) -> Vector:
-        return self.function.gradient(z)
+        return _called(self.function.gradient, z)
 
     def upper(self, z: Vector, error: float) -> float:
-        value, slope = self.function.value_and_gradient(z)
+        value, slope = _called(self.function.value_and_gradient, z)
         bend = self.smoothness * error**2 / 2 if self.smoothness < math.inf else 0.0
         return value + self._slack(value, slope, z) + 1.01 * (error * norm(slope) + bend)
 
     def tangent(self, z: Vector, u: Vector | None) -> Tangent:
         if u is None or not self.has_dual:
-            value, slope = self.function.value_and_gradient(z)
+            value, slope = _called(self.function.value_and_gradient, z)
             error = self.precision * np.abs(slope) + self._slope_error
         else:  # A prox gives a subgradient at its result, and near u if u is one at z.
             step = (norm(z) or 1.0) / (norm(u) or 1.0)
             ahead = z + step * u
-            z = self.function.prox(ahead, step)
-            value, slope = self.function.value(z), (ahead - z) / step
+            z = _called(self.function.prox, ahead, step)
+            value, slope = _called(self.function.value, z), (ahead - z) / step
             error = self.precision * (np.abs(ahead) + np.abs(z)) / step + self._slope_error
         slack = self._slack(value, slope, z) + float(error @ np.abs(z))
         return Tangent(value - dot(slope, z) - slack, slope, error, z)
 
     def dual_prox(self, v: Vector, step: Steps) -> Vector:
-        return v - step * self.function.prox(v / step, 1 / float(step))
+        return v - step * _called(self.function.prox, v / step, 1 / float(step))
 
     def measured(self, points: Sequence[Vector]) -> Atom:
         """Between close points a convex function's rise lies between its two slopes.
@@ -78,17 +89,17 @@ class Tangents(Atom):
         single = False
         for start, end in pairwise(points):
             x = (start + end) / 2
-            value, slope = self.function.value_and_gradient(x)
+            value, slope = _called(self.function.value_and_gradient, x)
             size = max(size, abs(value) + float(np.abs(slope) @ np.abs(x)))
             steepest = max(steepest, float(np.abs(slope).max()))
             single |= _has_digits(slope, 24) and not _has_digits(slope, 16)
             for share in np.geomspace(1e-11, 1e-5, 7):
                 near = x + share * (end - start)
-                after, later = self.function.value_and_gradient(near)
+                after, later = _called(self.function.value_and_gradient, near)
                 rise, move = after - value, near - x
                 noise = max(noise, dot(slope, move) - rise, rise - dot(later, move))
-        precision = max(100 * noise / (size or 1.0), SINGLE * single)
-        if precision <= DOUBLE:
+        precision = max(100 * noise / (size or 1.0), SINGLE_FUNCTION * single)
+        if precision <= DOUBLE_FUNCTION:
             return self
         widened = copy(self)
         widened.precision, widened.exact = precision, False
@@ -104,7 +115,7 @@ class Tangents(Atom):
 
 def cautious_modulus(function: BlackBox) -> float:
     least, greatest = function.strong_convexity, function.smoothness
-    return max(least - DISTRUST * (greatest if greatest < math.inf else least), 0.0)
+    return max(least - MODULUS_ERROR * (greatest if greatest < math.inf else least), 0.0)
 
 
 def _has_digits(values: Vector, bits: int) -> bool:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator
 
 from bilevel.model.operators.spectrum import largest_eigenvalue, units
-from bilevel.support.arrays import EPSILON, Matrix, Vector
+from bilevel.support.arrays import Matrix, Vector
+from bilevel.support.thresholds import PRODUCT_ERROR
 
 # Of rows. A slice is a block that is kept, and indices are a batch that may serve only once.
 Selection: TypeAlias = slice | NDArray[np.intp]
@@ -81,7 +82,7 @@ class Operator(LinearOperator):  # type: ignore[misc]
     def noise(self) -> Vector:
         """Entry j of a computed Aᵀu errs by at most noise[j]·‖u‖, and Ax by ⟨noise, |x|⟩."""
         # Factors and transforms spread their errors over all columns, however small some are.
-        return np.full(self.shape[1], 16 * EPSILON * self.norm)
+        return np.full(self.shape[1], PRODUCT_ERROR * self.norm)
 
     def error(self, x: Vector) -> float:
         """At least the length of the rounding error in Ax."""

@@ -21,12 +21,11 @@ from scipy import sparse
 from bilevel.model.operators import spectrum, symmetric
 from bilevel.model.operators.base import MatrixFree, Operator
 from bilevel.model.operators.explicit import Dense, Explicit, Sparse
-from bilevel.model.operators.symmetric import TOLERANCE, Curvature
+from bilevel.model.operators.symmetric import Curvature
 from bilevel.support.arrays import Vector
 from bilevel.support.errors import InputError
+from bilevel.support.thresholds import CANCELLATION, WORST_ERROR, ZERO_EIGENVALUE
 
-CANCELLATION = 1e-13  # The error that a subtraction may leave, relative to neighbouring entries.
-WORST_ERROR = 1e-4  # The most that this may excuse, relative to a variable's own diagonal entry.
 UNDERFLOW = 1e-290  # Smaller numbers may have lost digits.
 SAME_UNITS = 16  # Diagonal entries within this ratio hide no eigenvalue, and need no scaling.
 PASSES, PROBES = 6, 4  # Of equilibration. A pass halves the logarithm of the rows' spread.
@@ -49,14 +48,14 @@ def _check_entries(Q: Explicit) -> Curvature:
     scaled = _scaled(matrix, scale)
     inherited = np.minimum(CANCELLATION * neighbours, WORST_ERROR * diagonal) * scale * scale
 
-    _require_symmetric(matrix, scaled, TOLERANCE + inherited)
+    _require_symmetric(matrix, scaled, ZERO_EIGENVALUE + inherited)
     curvature = _unscaled_curvature(Q)
     _require_diagonal(matrix, cancelled)
     if curvature.least > 0 or not judged.any():
         return curvature
     if diagonal[judged].max() > SAME_UNITS * diagonal[judged].min():
         # By Gershgorin's theorem the first term covers a relative error in every entry.
-        allowance = TOLERANCE * np.maximum(abs(scaled).sum(axis=1), 1) + inherited
+        allowance = ZERO_EIGENVALUE * np.maximum(abs(scaled).sum(axis=1), 1) + inherited
         widened = (scaled + scaled.T) / 2 + sparse.diags_array(allowance)
         _require_semidefinite(Sparse(widened) if isinstance(Q, Sparse) else Dense(widened))
     return curvature
@@ -65,7 +64,7 @@ def _check_entries(Q: Explicit) -> Curvature:
 def _check_products(Q: Operator) -> Curvature:
     probes = np.random.default_rng(0).standard_normal((2, Q.shape[0]))
     image = Q.forward(probes[0])
-    if np.linalg.norm(image - Q.backward(probes[0])) > TOLERANCE * np.linalg.norm(image):
+    if np.linalg.norm(image - Q.backward(probes[0])) > ZERO_EIGENVALUE * np.linalg.norm(image):
         raise _refusal("is not symmetric")
     curvature = _unscaled_curvature(Q)
     # The errors of an inexact Q hide all that scaling could show, and its `noise` allows for them.
@@ -77,7 +76,7 @@ def _check_products(Q: Operator) -> Curvature:
     for i in np.flatnonzero((first < 0) & (np.abs(first - second) <= -CANCELLATION * first)):
         raise _refusal(f"Q[{i}, {i}] is {first[i]:.3g}")
 
-    scale, allowance = _equilibrate(Q), TOLERANCE * math.sqrt(Q.shape[0])
+    scale, allowance = _equilibrate(Q), ZERO_EIGENVALUE * math.sqrt(Q.shape[0])
 
     def widened(x: Vector) -> Vector:
         return scale * Q.forward(scale * x) + allowance * x
@@ -95,14 +94,14 @@ def _cancellation(matrix: Any) -> tuple[Vector, Any]:
     diagonal = np.abs(matrix.diagonal())
     neighbours, cancelled = np.zeros_like(diagonal), np.zeros(len(diagonal), dtype=bool)
     # For the other variables the tolerance is already more than any neighbour could add.
-    overshadowed = TOLERANCE * diagonal < CANCELLATION * ((matrix != 0) @ diagonal)
+    overshadowed = ZERO_EIGENVALUE * diagonal < CANCELLATION * ((matrix != 0) @ diagonal)
     for i in np.flatnonzero(overshadowed).tolist():
         coupled, entries = _off_diagonal(matrix, i)
         # The lower median, so that a few variables in large units excuse nothing.
         middle = (len(coupled) - 1) // 2
         neighbours[i] = np.partition(diagonal[coupled], middle)[middle]
         # One neighbour may just be in large units. Several that agree are better evidence.
-        share = TOLERANCE if len(coupled) > 1 else CANCELLATION
+        share = ZERO_EIGENVALUE if len(coupled) > 1 else CANCELLATION
         limits = share * np.maximum(diagonal[coupled], neighbours[i])
         if diagonal[i] <= share * neighbours[i] and (np.abs(entries) <= limits).all():
             cancelled[i] = diagonal[i] == 0 or diagonal[i] >= np.sqrt(share) * np.abs(entries).max()
@@ -151,7 +150,7 @@ def _equilibrate(Q: Operator) -> Vector:
 
 def _require_symmetric(matrix: Any, scaled: Any, allowance: Vector) -> None:
     # The scaled matrix leaves some rows out, so the matrix as given is checked too.
-    overall = np.full_like(allowance, TOLERANCE * abs(matrix).max())
+    overall = np.full_like(allowance, ZERO_EIGENVALUE * abs(matrix).max())
     for form, limit in (matrix, overall), (scaled, allowance):
         difference = abs(form - form.T)
         rows, columns = (difference > limit.min()).nonzero()

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from bilevel.model.operators.base import Operator
-from bilevel.support.arrays import EPSILON, Vector, norm
+from bilevel.support.arrays import Vector, norm
 from bilevel.support.errors import InputError
+from bilevel.support.thresholds import DOUBLE_OPERATOR, PRODUCT_ERROR
 
 PROBES = 6
 MISMATCH = 1e-4  # Relative. More than this is a wrong transpose, and no matter of precision.
-DOUBLE = 1e-13  # Relative. Products that err by less were computed in double precision.
 
 
 class Foreign(Operator):
@@ -34,7 +34,7 @@ class Foreign(Operator):
                 else f"the rmatvec of {name} is not the transpose of its matvec"
             )
         self.precision = max(self._error, self._mismatch / (size or 1.0))
-        self.exact = self.precision <= DOUBLE
+        self.exact = self.precision <= DOUBLE_OPERATOR
         self._level = not self.exact
 
     def forward(self, x: Vector) -> Vector:
@@ -54,7 +54,7 @@ class Foreign(Operator):
     @cached_property
     def noise(self) -> Vector:
         measured = 10 * self._error * self.norm + (0.0 if self.exact else 4 * self._mismatch)
-        return np.full(self.shape[1], max(16 * EPSILON * self.norm, measured))
+        return np.full(self.shape[1], max(PRODUCT_ERROR * self.norm, measured))
 
     def _product(self, product: Callable[[Vector], Any], x: Vector, size: int) -> Vector:
         # An inexact product was measured at entries of about 1, so it is given no others.

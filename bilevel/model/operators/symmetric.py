@@ -14,11 +14,9 @@ from bilevel.model.operators.base import MatrixFree, Operator
 from bilevel.model.operators.convert import as_operator
 from bilevel.model.operators.explicit import NARROW, Dense, Sparse
 from bilevel.support.arrays import EPSILON, Vector, rounding
+from bilevel.support.thresholds import CLEAR_CHOLESKY_PIVOT, OVERLOOKED, ZERO_EIGENVALUE
 
-TOLERANCE = 1e-10  # Relative. Forming a Gram matrix leaves less than this.
-CLEAR_PIVOT = 1e-9  # A smaller one must be rounding error, or the rank is not clear.
 DENSE_ORDER = 2000
-MISS = 1e-4  # The chance that we allow ARPACK of overlooking a zero eigenvalue.
 
 
 class Curvature(NamedTuple):
@@ -31,7 +29,7 @@ class Curvature(NamedTuple):
 def curvature(operator: Operator) -> Curvature:
     least, greatest = extreme_eigenvalues(operator)
     if operator.exact:
-        return Curvature(least if abs(least) > TOLERANCE * abs(greatest) else 0.0, greatest)
+        return Curvature(least if abs(least) > ZERO_EIGENVALUE * abs(greatest) else 0.0, greatest)
     noise = float(np.linalg.norm(operator.noise))
     return Curvature(least if least < -noise else max(least - noise, 0.0), greatest + noise)
 
@@ -71,8 +69,8 @@ def extreme_eigenvalues(operator: Operator) -> tuple[float, float]:
             )
             if width is None:
                 break
-            least, doubt = greatest - width, residual * width * math.sqrt(order) / MISS
-            if least <= TOLERANCE * greatest or least > doubt:
+            least, doubt = greatest - width, residual * width * math.sqrt(order) / OVERLOOKED
+            if least <= ZERO_EIGENVALUE * greatest or least > doubt:
                 return least, greatest
     least, seen = spectrum.ritz_values(product, order, spectrum.STEPS)
     doubt = 1.01 * spectrum.shortfall(order) * (seen - least)
@@ -90,7 +88,7 @@ def root(operator: Operator) -> Any:
         raise ArithmeticError("a Quadratic is too large to factor")
     matrix = entries.toarray() if sparse.issparse(entries) else entries
     unit = ((matrix + matrix.T) / 2)[np.ix_(used, used)] / np.outer(lengths[used], lengths[used])
-    factor, order, rank, _ = linalg.lapack.dpstrf(unit, tol=CLEAR_PIVOT)
+    factor, order, rank, _ = linalg.lapack.dpstrf(unit, tol=CLEAR_CHOLESKY_PIVOT)
     factor = np.triu(factor)[:rank, np.argsort(order)]
     if np.abs(unit - factor.T @ factor).max() > rounding(len(used)):
         raise ArithmeticError("a Quadratic has no clear rank")

@@ -5,7 +5,8 @@ import pytest
 
 import bilevel as B
 from benchmarks.planted import KINDS, planted
-from bilevel.engine.exact import from_guesses, statement
+from bilevel.engine.exact import from_guesses
+from bilevel.engine.proof import optimality
 from bilevel.model.duality import Interval, Signs
 
 LINE = B.LeastSquares([[1, 1, 0]], [2])
@@ -96,8 +97,7 @@ def test_a_wrong_point_gets_through_only_if_the_check_is_wrong_too(monkeypatch):
     right = from_guesses.minimiser
     monkeypatch.setattr(from_guesses, "minimiser", spoilt)
     assert list(falsely_exact(KINDS)) == []
-    for module in statement, from_guesses:
-        monkeypatch.setattr(module, "violation", lambda *_: "")
+    monkeypatch.setattr(optimality, "violation", lambda *_: "")
     assert list(falsely_exact(KINDS)) == list(KINDS)
 
 

@@ -6,12 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from bilevel.support.arrays import Matrix, Vector, rounding
-
-# A rank is clear if each pivot is within rounding of 0, or else at least this share of the first
-# and so many times any that is taken for 0.
-CLEAR_PIVOT, CLEAR_GAP = 1e-10, 1e5
-CUT = 1e-13  # Where it is not clear, pivots under this share count as 0.
-WELL_CONDITIONED = 1e-8  # One over the conditioning of AᵀA, at which that alone shows a full rank.
+from bilevel.support.thresholds import CLEAR_GAP, CLEAR_PIVOT, WELL_CONDITIONED, ZERO_PIVOT
 
 
 class Rank:
@@ -21,7 +16,7 @@ class Rank:
         (self._reflectors, self._scalars), triangle, self._order = pivoted_qr(matrix)
         pivots = np.abs(triangle.diagonal())
         pivots = pivots / (pivots.max(initial=0.0) or 1.0)
-        self.rank = int((pivots > CUT).sum())
+        self.rank = int((pivots > ZERO_PIVOT).sum())
         self._triangle = triangle[: self.rank]
         self.least = float(pivots[: self.rank].min(initial=1.0))  # About one over the conditioning.
         dropped = pivots[self.rank :].max(initial=0.0)

@@ -1,74 +1,22 @@
-"""A problem's levels and its domain as terms, and what comes of solving them exactly."""
+"""A problem's levels and its domain as the terms of programs."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from bilevel.engine.linear_algebra.hessian import ENTRIES
-from bilevel.engine.proof.function_bounds import Level
-from bilevel.engine.proof.lagrangian import Lagrangian
-from bilevel.engine.proof.optimality import Program, Term, violation
-from bilevel.engine.proof.terms import program_of, terms_of
-from bilevel.lp_qp import Unsolved
+from bilevel.engine.proof.optimality import Program, Term
+from bilevel.engine.proof.terms import MOST_ENTRIES, program_of, terms_of
 from bilevel.model.domains import Domain
 from bilevel.model.domains.base import Outline
 from bilevel.model.duality import Piece, Signs, Sphere
-from bilevel.support.arrays import EPSILON, Vector
-
-NO_CLEAR_RANK = (
-    "the data has no clear rank: its singular values run down to rounding error, as in an "
-    "ill-posed problem"
-)
-NEAR_TIE = "a tie is too close to call: the last digits of the data may decide it"
-DRIFT = 100 * EPSILON  # Times the conditioning, the share of x that rounding may have moved it by.
-
-
-class Exact(NamedTuple):
-    """The solution, with bounds on what its rounding does to the two values."""
-
-    x: Vector
-    inner_gap: float
-    excess: float
-    many: bool | None  # Whether η has other minimisers, if that is known.
-
-    @classmethod
-    def at(
-        cls, lagrangian: Lagrangian, x: Vector, conditioning: float, many: bool | None
-    ) -> "Exact":
-        drift = DRIFT * conditioning * float(np.abs(lagrangian.outer.slope(x)) @ np.abs(x))
-        excess = float(_rounding(lagrangian.outer, x) + drift)
-        return cls(x, _rounding(lagrangian.inner, x), excess, many)
-
-
-def _rounding(level: Level, x: Vector) -> float:
-    """What the rounding of x may add to its value, and that of the value itself."""
-    return level.resolution(x) + abs(level.upper(x) - level.minorant(x).at(x)[0])
+from bilevel.support.arrays import Vector, rounding
 
 
 class NotExact(Exception):
     """Its text says why the exact solution was not reached, as the end of a sentence."""
-
-
-class TooCostly(NotExact):
-    def __init__(self) -> None:
-        super().__init__("that would take long, which exact=True allows")
-
-
-FAILURES = NotExact, ArithmeticError, ValueError, RuntimeError, MemoryError
-
-
-def reason_of(failure: Exception) -> str:
-    explained = isinstance(failure, NotExact | Unsolved)
-    return str(failure) if explained else f"a solve broke down ({failure!r})"
-
-
-def check(program: Program, x: Vector, duals: Sequence[Vector]) -> None:
-    if fault := violation(program, x, duals):
-        raise NotExact(f"the check of its optimality failed: {fault}")
 
 
 def obstacle(pieces: Sequence[Piece], domain: Domain, size: int) -> str:
@@ -78,7 +26,7 @@ def obstacle(pieces: Sequence[Piece], domain: Domain, size: int) -> str:
         return "a Function, a ConvexSet or a NuclearBall has no description of its minimisers"
     if not all(piece.exact for piece in pieces):
         return "an operator is less exact than double precision"
-    if any(piece.A is not None and piece.A.entry_count > ENTRIES for piece in pieces):
+    if any(piece.A is not None and piece.A.entry_count > MOST_ENTRIES for piece in pieces):
         return "a matrix is too large to write out"
     return ""
 
@@ -89,22 +37,35 @@ class Statement:
     The ℓ1 ball is stated in the positive and negative parts of x, which doubles the variables.
     """
 
-    def __init__(self, domain: Domain, size: int, ball: bool) -> None:
-        self._size, outline = size, domain.outline(size)
-        coupling = outline and outline.coupling
+    def __init__(self, base: Domain, size: int, ball: bool) -> None:
+        self.base, self._size, self._outline = base, size, base.outline(size)
+        coupling = self._outline and self._outline.coupling
         self.split = ball and coupling == "l1"
         self.coupled = ball or coupling == "sum"  # Whether the domain's last term couples all of x.
-        if constraints := domain.constraints(size):
-            self.domain = terms_of(constraints)
+        self.has_ball, self.linear = coupling in ("l1", "l2"), self._outline is None
+        if self._outline:
+            self.constraints = self._terms_of(self._outline, ball)
         else:
-            assert outline is not None
-            self.domain = self._terms_of(outline, ball)
+            constraints = base.constraints(size)
+            assert constraints is not None
+            self.constraints = terms_of(constraints)
+
+    def on_ball(self, x: Vector, share: float) -> bool:
+        """Whether the domain is a ball, and x reaches this share of its radius."""
+        if not (self._outline and self.has_ball):
+            return False
+        order = 1 if self._outline.coupling == "l1" else 2
+        return bool(np.linalg.norm(x, order) >= share * self._outline.size)
 
     def variables(self, x: Vector) -> Vector:
         return np.append(x, -x).clip(0.0) if self.split else x
 
     def point(self, variables: Vector) -> Vector:
-        return variables[: self._size] - variables[self._size :] if self.split else variables
+        if not self.split:
+            return variables
+        positive, negative = variables[: self._size], variables[self._size :]
+        x = positive - negative
+        return np.where(np.abs(x) > rounding(1) * (positive + negative), x, 0.0)
 
     def program(self, pieces: Sequence[Piece]) -> tuple[Program, list[Piece]]:
         """With the piece that each term stands for."""
