@@ -153,7 +153,12 @@ class _Task:
         if remains and self.budget.deadline == math.inf:
             # The search would solve programs like the one that has just failed, again and again.
             self.budget.allowance = self.budget.work + PROGRAMS_WORK
-        self.search = search = Search(self.lagrangian, self.clock, tolerances, level)
+        try:
+            self.search = search = Search(self.lagrangian, self.clock, tolerances, level)
+        except InputError:  # The projection of the start has failed.
+            if remains is None:
+                raise
+            return self.best()
         if remains:
             search.include(*remains)
         most_work = seeker.search_work if seeker else math.inf

@@ -21,8 +21,8 @@ from bilevel.support.thresholds import SLACK
 Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
 AS_LOW = 1e-7  # Solvers' values of η that differ by under this share are the same to them.
 NO_POINT = (
-    "Time ran out before a solver had found any point; more seconds would help. This one is only a "
-    "start, and may miss the constraints. No bound is proved."
+    "Time ran out before any solver had finished; more seconds would help. This point is only a "
+    "start, and its violation shows whether it meets the constraints. No bound is proved."
 )
 
 

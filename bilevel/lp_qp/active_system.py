@@ -59,7 +59,8 @@ class ActiveSystem:
         entries = np.concatenate([diagonal, block.data, block.data])
         indices = np.concatenate([places, i, j]), np.concatenate([places, j, i])
         # Curvature makes the diagonal fit to pivot on, which keeps the factors far sparser.
-        options = ON_DIAGONAL if self._curvature[self._free].all() else {}
+        # But if the rows outnumber the variables they come first, and have only the shift there.
+        options = ON_DIAGONAL if held <= free and self._curvature[self._free].all() else {}
         matrix = sparse.csc_array((entries, indices), (len(places),) * 2)
         try:
             self._factor = splu(matrix, **options) if places.size else None

@@ -4,16 +4,13 @@ It minimises ⟨q, x⟩ + xᵀPx/2, where h − Gx lies in a product of cones. U
 blocks as such, and can be stopped between two iterations.
 """
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from bilevel.lp_qp.budget import seconds_left
+from bilevel.lp_qp.interrupts import held_interrupt
 from bilevel.lp_qp.quadratic_program import (
     Answer,
     Constraints,
@@ -69,8 +66,8 @@ class Clarabel:
 
     def solve(self) -> tuple[Vector, Vector]:
         """The last x and z, even if it has stalled or its time has run out."""
-        with _held_interrupts() as interrupts:
-            self._solver.set_termination_callback(lambda info: bool(interrupts))
+        with held_interrupt() as pressed:
+            self._solver.set_termination_callback(lambda info: pressed())
             result = self._solver.solve()
         if "Infeasible" in str(result.status) or not np.isfinite(result.x).all():
             raise Unsolved(f"Clarabel stopped with the status {result.status}")
@@ -87,20 +84,3 @@ class ClarabelProgram(Clarabel):
         x, z = self.solve()
         multipliers = z @ self._S
         return Answer(x, multipliers, self._constraints.active(x, multipliers))
-
-
-@contextmanager
-def _held_interrupts() -> Iterator[list[int]]:
-    """Note Ctrl-C, and pass it on after the block. Clarabel would swallow the exception."""
-    interrupts: list[int] = []
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield interrupts
-        return
-    signal.signal(signal.SIGINT, lambda number, frame: interrupts.append(number))
-    try:
-        yield interrupts
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    if interrupts:
-        signal.raise_signal(signal.SIGINT)

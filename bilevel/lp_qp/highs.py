@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bilevel.lp_qp.budget import Exhausted, seconds_left
+from bilevel.lp_qp.interrupts import held_interrupt
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram, Unsolved
 
 TOLERANCE, SMALLEST_ENTRY = 1e-10, 1e-12  # The least that HiGHS accepts for either.
@@ -58,9 +59,9 @@ def irreducible(constraints: Constraints, conflict: np.ndarray) -> np.ndarray:
 
 
 def _run(highs: Any) -> None:
-    """Python hears Ctrl-C only while it runs, so HiGHS calls back into it between iterations."""
-    highs.cbSimplexInterrupt.subscribe(lambda event: None)
-    highs.run()
+    with held_interrupt() as pressed:
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(pressed()))
+        highs.run()
 
 
 def _loaded(program: QuadraticProgram, seconds: float) -> Any:

@@ -99,18 +99,18 @@ def _remote_limits_last(program: QuadraticProgram) -> Answer:
 
 
 def _solved(program: QuadraticProgram) -> Answer:
-    solver = _quadratic if program.curvature.any() else highs.vertex
-    answer = solver(program)
-    charge(PER_ENTRY * (program.constraints.A.nnz + len(answer.active)))
+    work = PER_ENTRY * (program.constraints.A.nnz + len(program.constraints.lower))
+    answer = _quadratic(program, work) if program.curvature.any() else highs.vertex(program)
+    charge(work)
     return polished(program, answer)
 
 
-def _quadratic(program: QuadraticProgram) -> Answer:
-    """PIQP is quicker while the factors are small. It cannot be stopped, and then need not be."""
-    A = program.constraints.A
-    if A.nnz + sum(A.shape) + min(A.shape) ** 2 / 2 > SMALL_FACTOR and front(A) <= LARGEST_FRONT:
+def _quadratic(program: QuadraticProgram, work: float) -> Answer:
+    """PIQP is the quicker while the factors are small, but it cannot be stopped."""
+    A, hurried = program.constraints.A, work > seconds_left()
+    most_entries = A.nnz + sum(A.shape) + min(A.shape) ** 2 / 2
+    if (hurried or most_entries > SMALL_FACTOR) and front(A) <= LARGEST_FRONT:
         planned = ClarabelProgram(program)
-        if planned.factor_entries > SMALL_FACTOR:
+        if hurried or planned.factor_entries > SMALL_FACTOR:
             return planned.answer()
-    seconds_left()
     return interior_point(program)

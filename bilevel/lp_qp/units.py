@@ -46,8 +46,10 @@ class Units:
         of_rows, bounds = np.split(self._limits, [self._A.shape[0]], axis=1)
         curved = self._curvature > 0
         free_minimiser = self._slope[curved] / self._curvature[curved]
-        # Most bounds may be a large number that stands for none, so the least of them counts.
-        usual = _size(of_rows) or _size(free_minimiser) or _size(bounds, 0.0) or 1.0
+        # A large number may stand for no limit. So the lesser limit of each row counts, and the
+        # least of all bounds.
+        lesser = np.abs(of_rows).min(axis=0)
+        usual = _size(lesser) or _size(free_minimiser) or _size(bounds, 0.0) or 1.0
         largest = _power_of_two(np.abs(of_rows[np.isfinite(of_rows)]).max(initial=0.0))
         return [0.0 if near is None else self.length_of(near), usual, largest]
 

@@ -33,7 +33,8 @@ HIDDEN_COST = 1e-8
 # far below it has underflowed, and decides nothing.
 LEAST_TERMS = 1e-150
 # x is not exact if rounding could move it by this share of its largest entry, or if the last step
-# of iterative refinement still moves it by the second share.
+# of iterative refinement still moves it by the second share. Nor is it if the error of an
+# equation exceeds the first share of the objective's slope, and of the multipliers that this needs.
 SENSITIVE, CONVERGED = 1e-8, 1e-10
 # The excess of an exact x allows for an error of this × conditioning × |x| in each entry.
 DRIFT = 100 * EPSILON

@@ -4,19 +4,24 @@ This needs no point of the frontier. It is the only way under general linear con
 quick one where the matrices are sparse.
 """
 
+import numpy as np
+
+from bilevel.engine.exact.active_set import NoClearRank
 from bilevel.engine.exact.sequential_qp import minimiser
 from bilevel.engine.exact.system import TooCostly
-from bilevel.engine.linear_algebra.failures import may_break_down
+from bilevel.engine.linear_algebra.failures import log_failure, may_break_down
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.proof.exactness import Minimiser, Stage, require_optimal
 from bilevel.engine.proof.optimality import Program, Term, violation
+from bilevel.engine.proof.statement import NotExact
 from bilevel.engine.solvers import krylov
 from bilevel.engine.solvers.polyhedral import polished, proposal
 from bilevel.model.duality import Sphere
 from bilevel.support.arrays import EPSILON, Vector, norm
-from bilevel.support.thresholds import SENSITIVE
+from bilevel.support.thresholds import SENSITIVE, SPARSE_RESIDUAL
 
 FEW_VARIABLES = 200  # With no more, a dense factorisation is as quick as any sparse method.
+DIVERGED = 1e6  # A solver may have diverged if its point is so many times longer than the last.
 INSIDE = 1 - 1e-6  # A solver's point within this share of a ball's radius is not held by the ball.
 
 
@@ -72,8 +77,23 @@ class FromSolvers:
         if _is_right(program, guess):
             return guess
         anchor = before.least.x if before else None
+        # A solver that has diverged leaves huge entries or multipliers, which would stay.
+        cold = Minimiser(0 * guess.x if anchor is None else anchor, [0 * u for u in guess.duals])
+        diverged = np.abs(guess.x).max() > DIVERGED * np.abs(cold.x).max() > 0
+        first, second = (cold, guess) if diverged else (guess, cold)
+        try:
+            return self._by_active_set(program, first, anchor)
+        except (NoClearRank, TooCostly):
+            raise
+        except NotExact as error:
+            log_failure("The active-set method", error)
+            return self._by_active_set(program, second, anchor)
+
+    def _by_active_set(
+        self, program: Program, guess: Minimiser, anchor: Vector | None
+    ) -> Minimiser:
         found = minimiser(program, guess, anchor, self._clock, self._clock.left)
-        found = found._replace(residual=guess.residual)
+        found = found._replace(residual=SPARSE_RESIDUAL)
         require_optimal(program, found)
         return found
 

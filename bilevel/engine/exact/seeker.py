@@ -36,7 +36,7 @@ from bilevel.engine.path.path import Path
 from bilevel.engine.proof.exactness import Exact, least_value
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.proof.optimality import Program
-from bilevel.engine.proof.statement import NotExact, Statement, obstacle
+from bilevel.engine.proof.statement import NotExact, Statement, Unstated, obstacle
 from bilevel.engine.solvers import Guess
 from bilevel.engine.solvers.lifting import liftable
 from bilevel.lp_qp import Infeasible, Unsolved
@@ -203,7 +203,7 @@ class Seeker:
             return math.inf
         try:
             statement = self._both_levels(False)
-        except NotExact:  # A quadratic form has no root to write out.
+        except Unstated:  # A quadratic form has no root to write out.
             return math.inf
         terms = [*statement.inner.terms, *statement.outer.terms]
         if not all(liftable(term) and sparse.issparse(term.A) for term in terms):
@@ -292,7 +292,7 @@ class Seeker:
             found = self._attempt(partial(self._levels_by_guesses, guesses, assumption, step_work))
             if isinstance(found, Exact):
                 return found
-            self._final = isinstance(found, NoClearRank | TooCostly)
+            self._final = isinstance(found, NoClearRank | TooCostly | Unstated)
             if self._final and not assumption.held_by_ball:
                 break
         return None

@@ -30,6 +30,8 @@ class Path:
         self.zero = 0.0  # Values of φ up to this have been seen to be rounding error.
         # The origin, the start and steps from them show the problem's scales.
         starts = [lagrangian.point(x) for x in (np.zeros(lagrangian.size), lagrangian.start)]
+        if np.array_equal(starts[0].x, starts[1].x):
+            starts.pop()
         steps = [
             (point, shortcuts.polyak_step(lagrangian, level, point, goal))
             for point in filter(_finite, starts)

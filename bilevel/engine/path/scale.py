@@ -26,14 +26,14 @@ class Mark(NamedTuple):
 
 class Scale:
     def __init__(self, lagrangian: Lagrangian, optimum: Optimum, clock: Clock) -> None:
-        self._lagrangian, self._clock = lagrangian, clock
+        self._lagrangian, self._optimum, self._clock = lagrangian, optimum, clock
         self._start, self._origin = map(self._mark, (lagrangian.start, optimum.origin))
 
     def mark(self, least: float) -> Mark:
         """The point that sets it, if η* is about `least`."""
         start, origin = self._start, self._origin
-        if origin.inner - least <= origin.rounding:  # The origin has no gap to measure by.
-            return start
+        if origin.inner - self._optimum.bracket.lower <= origin.rounding:
+            return start  # The origin is proved to have no gap to measure by.
         if start.inner - least >= NEARLY * (origin.inner - least):
             return min(start, origin)
         far = min(origin, self._outer_minimiser)

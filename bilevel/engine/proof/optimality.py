@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from bilevel.model.duality import Atom
-from bilevel.support.arrays import Vector
+from bilevel.support.arrays import EPSILON, Vector
 from bilevel.support.thresholds import (
     CANCELLING,
     DENSE_RESIDUAL,
@@ -28,6 +28,7 @@ from bilevel.support.thresholds import (
     LIMITS_APART,
     NO_TIE,
     OWN_COST,
+    SENSITIVE,
     SLOPE_IN_NO_TIE,
     SLOPE_IN_TIE,
     TIE,
@@ -74,8 +75,10 @@ def violation(
 ) -> str:
     """The condition that fails, or nothing if x is a minimiser."""
     sizes = _terms(program, x, duals, SLOPE_IN_TIE)
-    if not (np.abs(_dual_residual(program, duals)) <= residual * sizes).all():
+    if not ((left := np.abs(_dual_residual(program, duals))) <= residual * sizes).all():
         return "the dual residual is not 0"
+    if _slope_is_hidden(program, x, duals, left + EPSILON * sizes):
+        return "the multipliers are so large that they hide the slope"
     for term, u in zip(program.terms, duals, strict=True):
         errors = residual * term.magnitude(x), TIE * _dual_scale(term, sizes)
         if (kinks := term.atom.kinks) and (kinks.high - kinks.low < LIMITS_APART * errors[1]).any():
@@ -129,6 +132,27 @@ def lost_slopes(program: Program, x: Vector, duals: Sequence[Vector]) -> list[np
         (np.abs(u) <= NO_TIE * _dual_scale(term, sizes)) & (not term.atom.attained)
         for term, u in zip(program.terms, duals, strict=True)
     ]
+
+
+def _slope_is_hidden(program: Program, x: Vector, duals: Sequence[Vector], errors: Vector) -> bool:
+    """Whether the error of some equation swamps the objective's slope in it, for no good reason.
+
+    Dependent constraints allow multipliers of any size, which cancel, and beside which any point
+    passes. A large multiplier has a reason if it balances a large slope in some equation, or
+    another multiplier that has one.
+    """
+    own = reasonable = _terms(program, x, duals, SLOPE_IN_TIE, of_multipliers=0.0)
+    pairs = zip(program.terms, duals, strict=True)
+    constraints = [(term, np.abs(u)) for term, u in pairs if term.atom.limits is not None]
+    clear = np.zeros(len(x), dtype=bool)
+    while True:
+        before, clear = clear, (errors <= SENSITIVE * reasonable) & (reasonable > 0)
+        if clear[own > 0].all():
+            return False
+        if (clear == before).all():
+            return True
+        parts = ((size * (term.sizes @ clear > 0)) @ term.sizes for term, size in constraints)
+        reasonable = sum(parts, own)
 
 
 def _dual_residual(program: Program, duals: Sequence[Vector]) -> Vector:

@@ -19,6 +19,10 @@ class NotExact(Exception):
     """Its text says why the exact solution was not reached, as the end of a sentence."""
 
 
+class Unstated(NotExact):
+    """A function cannot be written out as terms."""
+
+
 def obstacle(pieces: Sequence[Piece], domain: Domain, size: int) -> str:
     """Why the minimisers of these pieces cannot be described, if they cannot."""
     described = domain.outline(size) or domain.constraints(size)
@@ -72,7 +76,7 @@ class Statement:
         try:
             (terms, slope), sources = program_of(pieces, self._size)
         except ArithmeticError as error:
-            raise NotExact(str(error)) from None
+            raise Unstated(str(error)) from None
         if self.split:
             terms, slope = [replace(t, A=_doubled(t.A)) for t in terms], np.append(slope, -slope)
         return Program(terms, slope), sources

@@ -23,13 +23,15 @@ from bilevel.engine.proof.optimality import Program, Term
 from bilevel.lp_qp import Unsolved
 from bilevel.lp_qp.budget import seconds_left
 from bilevel.support.arrays import EPSILON, Vector
-from bilevel.support.thresholds import RANK_RESIDUAL, SPARSE_RESIDUAL
+from bilevel.support.thresholds import RANK_RESIDUAL, SENSITIVE, SPARSE_RESIDUAL
 
 # A solve may take GRID_STEPS × √(the shorter side of A) steps, twice what a square grid needs, if
 # those are at most GRID_WORK seconds. With work to spare, it may take MOST_STEPS × that side.
 GRID_STEPS, GRID_WORK, MOST_STEPS = 12, 20.0, 4
 PER_STEP, PER_ENTRY = 5e-5, 3e-9  # About the seconds of a step, and what an entry adds to them.
-REFINEMENTS, GAIN = 3, 1e-3  # At most so many further solves, each to this share of its residual.
+GAIN = 1e-3  # The share of the residual that a step of iterative refinement leaves.
+REFINEMENTS = 3  # The most of them, each tighter by that share, for the test of the rank.
+MARGIN = 10  # The error of x is taken for so many times such a step.
 NOISE = 30 * EPSILON  # Times the conditioning, an entry under this share of the largest is 0.
 
 
@@ -71,8 +73,8 @@ class _Lsqr:
         planted = np.random.default_rng(0).standard_normal(self.A.shape[1])
         b, terms = self.A @ planted, self.sizes.sum(axis=1) * np.abs(planted).max()
         x = self.solve(b)
-        for _ in range(REFINEMENTS):
-            x = x + self.solve(b - self.A @ x, GAIN)
+        for count in range(1, REFINEMENTS + 1):
+            x = x + self.solve(b - self.A @ x, GAIN**count)
             if (np.abs(b - self.A @ x) <= RANK_RESIDUAL * terms).all():
                 return True
         return False
@@ -99,6 +101,10 @@ def fit(program: Program, spare_work: float) -> Minimiser:
     residual = solver.A @ x - b
     left = np.abs(residual @ solver.A) + EPSILON * (np.abs(residual) @ solver.sizes)
     error = solver.inverse_norm**2 * left.max() * solver.units.max()
+    if error > SENSITIVE * np.abs(x * solver.units).max():
+        # That is the worst case. A whole further step of refinement measures the error itself.
+        step = solver.solve(residual)
+        x, error = x - step, MARGIN * np.abs(step * solver.units).max()
     x = _without_noise(x, solver.inverse_norm) * solver.units
     duals = [t.atom.slope(t.image(x)) if _is_square(t) else 0 * t.b for t in program.terms]
     return Minimiser(x, duals, _conditioning(error, x), SPARSE_RESIDUAL)

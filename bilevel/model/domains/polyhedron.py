@@ -123,6 +123,14 @@ class Polyhedron(Domain):
     def nearest(self, x: Vector) -> Vector:
         if not np.isfinite(x).all():  # A method has diverged, which its driver will see.
             return x * math.nan
+        return self._projection(x) if x.any() else self._shortest.copy()
+
+    @cached_property
+    def _shortest(self) -> Vector:
+        """The default start, which the engine asks for several times."""
+        return self._projection(np.zeros(self.limits.A.shape[1]))
+
+    def _projection(self, x: Vector) -> Vector:
         clipped = x.clip(*self.limits.bounds)
         if self.limits.violation(clipped) <= rounding(1):
             return clipped
