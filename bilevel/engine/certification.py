@@ -86,8 +86,10 @@ def _least(lagrangian: Lagrangian, level: Level, clock: Clock) -> Optimum:
     def tolerance(best: Point) -> float:
         work, fall = clock.work - began, optimum.at_start - best.inner
         clock.share = work / INNER_WORK
-        fine = (2e-9 * abs(best.inner) + 1e-20 * abs(optimum.at_start)) * (work > POLISH)
-        return max(fine, 5e-2 * CORE[0] * fall * (work > EXTRA))
+        if work <= POLISH:
+            return 0.0
+        fine = 2e-9 * abs(best.inner) + 1e-20 * abs(optimum.at_start)
+        return fine if work <= EXTRA else max(fine, 5e-2 * CORE[0] * fall)
 
     clock.allow(INNER_WORK * clock.smallness)
     optimum.tighten(tolerance)

@@ -72,35 +72,35 @@ class ActiveSystem:
         held, free, rows, residual = self._held, self._free, len(y), math.inf
         x, y = np.where(free, x, targets[rows:]), np.where(held, y, 0.0)
         for _ in range(REFINEMENTS):
-            forces, misses = self._residuals(slope, targets[:rows], x, y)
-            row_terms, force_terms = self._terms(slope, x, y)
-            miss, force = _share(misses, row_terms, held), _share(forces, force_terms, free)
-            before, residual = residual, max(miss, force)
-            settled = miss <= MET and force <= BALANCED
+            dual, primal = self._residuals(slope, targets[:rows], x, y)
+            row_terms, dual_terms = self._terms(slope, x, y)
+            of_rows, of_slopes = _share(primal, row_terms, held), _share(dual, dual_terms, free)
+            before, residual = residual, max(of_rows, of_slopes)
+            settled = of_rows <= MET and of_slopes <= BALANCED
             if residual <= EPSILON or (settled and residual > before / 2):
                 break
-            dx, dy = self._step(forces, misses)
+            dx, dy = self._step(dual, primal)
             x, y = x + dx, y + dy
         return Refined(x, y, settled)
 
     def noise(self, slope: Vector, x: Vector, y: Vector) -> Noise:
         """Measured by solving for random errors as large as the rounding of each equation."""
-        (row_terms, force_terms), random = self._terms(slope, x, y), np.random.default_rng(0)
+        (row_terms, dual_terms), random = self._terms(slope, x, y), np.random.default_rng(0)
         in_x, in_y = (EPSILON * np.abs(v) + UNDERFLOW * np.abs(v).max(initial=1.0) for v in (x, y))
         free = np.flatnonzero(self._free)
         for _ in range(PROBES):
-            forces, misses = np.zeros(len(x)), EPSILON * row_terms * random.standard_normal(len(y))
-            forces[free] = EPSILON * force_terms[free] * random.standard_normal(len(free))
+            dual, primal = np.zeros(len(x)), EPSILON * row_terms * random.standard_normal(len(y))
+            dual[free] = EPSILON * dual_terms[free] * random.standard_normal(len(free))
             # An error may have no solution, and the shift then magnifies it in what is left open.
             # So each part is read from the errors that cannot do that to it.
-            dx = self._step(forces * (self._curvature > 0), misses)[0]
-            dy = self._step(forces + self._curvature * dx, 0 * misses)[1]
+            dx = self._step(dual * (self._curvature > 0), primal)[0]
+            dy = self._step(dual + self._curvature * dx, 0 * primal)[1]
             in_x, in_y = np.maximum(in_x, np.abs(dx)), np.maximum(in_y, np.abs(dy))
         in_x, in_y = MARGIN * in_x * self._free, MARGIN * in_y * self._held
-        in_rows, in_forces = self._terms(0 * slope, in_x, in_y)
+        in_rows, in_dual = self._terms(0 * slope, in_x, in_y)
         return Noise(
             np.append(in_rows + MARGIN * EPSILON * row_terms, in_x),
-            np.append(in_y, in_forces + MARGIN * EPSILON * force_terms),
+            np.append(in_y, in_dual + MARGIN * EPSILON * dual_terms),
         )
 
     def has_clear_rank(self) -> bool:
@@ -113,22 +113,23 @@ class ActiveSystem:
         slope, b, data = self._transposed @ y, self._A @ x, self._terms(np.zeros(size), x, y)
         x, y = 0 * x, 0 * y
         for _ in range(REFINEMENTS):
-            forces, misses = self._residuals(slope, b, x, y)
+            dual, primal = self._residuals(slope, b, x, y)
             sizes = (given + own for given, own in zip(data, self._terms(slope, x, y), strict=True))
-            pairs = zip((misses[self._held], forces[self._free]), sizes, strict=True)
+            pairs = zip((primal[self._held], dual[self._free]), sizes, strict=True)
             if all((np.abs(r) <= RANK_RESIDUAL * size.max(initial=0.0)).all() for r, size in pairs):
                 return True
-            dx, dy = self._step(forces, misses)
+            dx, dy = self._step(dual, primal)
             x, y = x + dx, y + dy
         return False
 
     def _residuals(self, slope: Vector, b: Vector, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """The dual residual, and the primal one."""
         return -(slope + self._curvature * x + self._transposed @ y), b - self._A @ x
 
-    def _step(self, forces: Vector, misses: Vector) -> tuple[Vector, Vector]:
-        dx, dy, free = np.zeros(len(forces)), np.zeros(len(misses)), forces[self._free]
+    def _step(self, dual: Vector, primal: Vector) -> tuple[Vector, Vector]:
+        dx, dy, free = np.zeros(len(dual)), np.zeros(len(primal)), dual[self._free]
         if self._factor:
-            step = self._factor.solve(np.append(free, misses[self._held]))
+            step = self._factor.solve(np.append(free, primal[self._held]))
             dx[self._free], dy[self._held] = step[: len(free)], step[len(free) :]
         return dx, dy
 

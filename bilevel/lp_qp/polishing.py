@@ -106,8 +106,8 @@ def _residuals(
         y == 0, constraints.excesses(x)[:rows].clip(0.0), np.abs(A @ x - targets[:rows])
     )
     imbalance = np.abs(program.multipliers(x, y) - multipliers)[rows:]
-    forces = np.abs(slope) + curvature * np.abs(x) + np.abs(y) @ abs(A)
-    return misses / (abs(A) @ np.abs(x) + TINY), imbalance / (forces + TINY)
+    terms = np.abs(slope) + curvature * np.abs(x) + np.abs(y) @ abs(A)
+    return misses / (abs(A) @ np.abs(x) + TINY), imbalance / (terms + TINY)
 
 
 def _conditioning(system: ActiveSystem, x: Vector, noise: Noise) -> float:

@@ -28,12 +28,15 @@ from bilevel.engine.proof.statement import NotExact
 from bilevel.support.arrays import EPSILON, Vector
 from bilevel.support.thresholds import CONVERGED, SENSITIVE
 
-ROUNDING = 1e-14  # A row that oversteps its segment by under this share of its size has not left.
-RAY_ROUNDING = 1e-11  # The same for a ray, which is not refined.
-DATA_ROUNDING = 0.1  # With ROUNDING, a few roundings of z, which a soft row's dual point inherits.
+# A row has left its segment only if it oversteps by more than ROUNDING × its terms, some fifty
+# roundings. An entry of a ray counts from RAY_ROUNDING × the largest, since rays are not refined.
+ROUNDING, RAY_ROUNDING = 1e-14, 1e-11
+# The dual point z/softness of a soft row inherits the rounding of z. So in the dual residual it
+# counts as at least this share of the row's terms, which times ROUNDING is a few roundings.
+DATA_ROUNDING = 0.1
 SPREAD = 0.01  # The share of one variable's rounding that a solve may pass on to another.
 # If the solution turns out to be 0, these shares of the guess and of the data set its scale.
-MEMORY, OF_DATA = 1e-14, 1e-4
+OF_GUESS, OF_DATA = 1e-14, 1e-4
 NEAR = 1e-3  # A singleton with no dual point gets one if it is within this share of its kink.
 FEW_STEPS, BLOCK_STEPS = 3, 8  # The first try usually ends within a few, or goes round in circles.
 FREED = 0.005  # The share of the rows that it frees at once, if the equations conflict.
@@ -75,12 +78,12 @@ def _nearest_segments(rows: Rows, x: Vector, u: Vector) -> tuple[Vector, Vector,
     unknown, clear_of_kink = np.isnan(u), (offset > NEAR) & np.isfinite(limit)
     u = np.where(unknown, np.where(clear_of_kink, limit, 0.0), u)
     u = np.where(soft & unknown, z / rows.softness, u).clip(rows.low, rows.high)
-    # The singletons at their kinks take up what is left of their variable's force, one by one.
+    # The singletons at their kinks take up their variable's dual residual, one by one.
     waiting = np.flatnonzero((unknown & ~soft & ~clear_of_kink)[rows.general :])
     while waiting.size:
         first = np.unique(rows.column[waiting], return_index=True)[1]
         chosen, row = waiting[first], rows.general + waiting[first]
-        wanted = -rows.force(u)[rows.column[chosen]] / rows.entry[chosen]
+        wanted = -rows.dual_residual(u)[rows.column[chosen]] / rows.entry[chosen]
         u[row], waiting = wanted.clip(rows.low[row], rows.high[row]), np.delete(waiting, first)
     largest = np.abs(u).max(initial=0.0) or 1.0
     room = np.abs(limit - u) / np.minimum(rows.high - rows.low, largest)
@@ -103,20 +106,25 @@ class _Walk:
                 break
             system = System(rows, self.side == 0, self.clock)
             x, u, converged = self._target(system)
-            z_error, force_error = self._errors(x, u)
-            u_error = np.full(len(u), force_error[rows.coupled].max(initial=0.0))
-            u_error[rows.general :] = force_error[rows.column] / np.abs(rows.entry)
-            pull, pull_error = rows.force(u) @ system.trees, force_error @ abs(system.trees)
+            z_error, dual_error = self._errors(x, u)
+            u_error = np.full(len(u), dual_error[rows.coupled].max(initial=0.0))
+            u_error[rows.general :] = dual_error[rows.column] / np.abs(rows.entry)
+            reduced, reduced_error = (
+                rows.dual_residual(u) @ system.trees,
+                dual_error @ abs(system.trees),
+            )
             miss = rows.image(x, rows.softness * u)
             if (np.abs(miss) > z_error)[system.hard].any():
                 ray = system.dual_ray(np.where(np.abs(miss) > SPREAD * z_error, miss, 0.0))
                 # Rows that are freed in vain stay at their kinks, so the first try frees several.
-                freed = 1 + int(together * FREED * len(u))
+                freed = 1 + int(FREED * len(u)) if together else 1
                 self._advance(
                     0 * x, ray, 0 * u, _significant(ray), "its constraints conflict", freed
                 )
-            elif (np.abs(pull) > pull_error).any():
-                ray = system.primal_ray(np.where(np.abs(pull) > SPREAD * pull_error, pull, 0.0))
+            elif (np.abs(reduced) > reduced_error).any():
+                ray = system.primal_ray(
+                    np.where(np.abs(reduced) > SPREAD * reduced_error, reduced, 0.0)
+                )
                 rates = self.side * rows.forward(ray)
                 self._advance(ray, 0 * u, rates, _significant(rates, ray), "it is unbounded")
             else:
@@ -125,7 +133,7 @@ class _Walk:
                 if not outside.any():
                     return self._finished(system, x, u, converged, z_error, u_error)
                 if together:
-                    self.side[outside] = (1.0 * (u > rows.high) - (u < rows.low))[outside]
+                    self.side[outside] = np.select([u > rows.high, u < rows.low], [1, -1])[outside]
                     self.x, self.u = x, u.clip(rows.low, rows.high)
                     self.past = self._past(x, self.u).clip(0.0)
                 else:
@@ -138,7 +146,7 @@ class _Walk:
         rest = np.zeros(len(u))  # The digits of u beyond double precision.
         for count in range(REFINEMENTS):
             dx, du = system.step(
-                rows.force(u, rest), rows.image(x, rows.softness * u) - rows.softness * rest
+                rows.dual_residual(u, rest), rows.image(x, rows.softness * u) - rows.softness * rest
             )
             x, (u, rest) = x + dx, two_sum(u, rest + du)
             before, change = change, float(np.abs(dx).max()) / self._size(x)
@@ -148,14 +156,14 @@ class _Walk:
         return x, u, change <= CONVERGED
 
     def _errors(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
-        """What counts as rounding in each z, and in each variable's force."""
+        """What counts as rounding in each z, and in each variable's dual residual."""
         rows, middle = self.rows, self.side == 0
-        magnitudes = rows.magnitudes(np.abs(x) + MEMORY * np.abs(self.x), middle)
+        magnitudes = rows.magnitudes(np.abs(x) + OF_GUESS * np.abs(self.x), middle)
         soft = middle & (rows.softness > 0) & rows.given & (np.arange(len(u)) < rows.general)
         inherited = np.where(soft, DATA_ROUNDING * magnitudes / rows.softness, 0.0)
-        forces = rows.forces(np.abs(u) + MEMORY * np.abs(self.u) + inherited)
-        forces = np.maximum(forces, SPREAD * rows.coupled * forces[rows.coupled].max(initial=0))
-        return ROUNDING * magnitudes, ROUNDING * forces
+        terms = rows.dual_terms(np.abs(u) + OF_GUESS * np.abs(self.u) + inherited)
+        terms = np.maximum(terms, SPREAD * rows.coupled * terms[rows.coupled].max(initial=0))
+        return ROUNDING * magnitudes, ROUNDING * terms
 
     def _sensitive(self, system: System, x: Vector, u: Vector) -> bool:
         """Whether x is moved far by the rounding that refinement cannot remove.
@@ -164,7 +172,7 @@ class _Walk:
         """
         rows, random = self.rows, np.random.default_rng(0)
         rounded = ~rows.given | (np.arange(len(u)) >= rows.general)
-        errors = EPSILON * rows.forces(np.abs(u) * rounded) * random.standard_normal(len(x))
+        errors = EPSILON * rows.dual_terms(np.abs(u) * rounded) * random.standard_normal(len(x))
         return bool(np.abs(system.step(errors, 0 * u)[0]).max() > SENSITIVE * self._size(x))
 
     def _size(self, x: Vector) -> float:

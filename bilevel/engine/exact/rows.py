@@ -100,7 +100,7 @@ class Rows:
         lost[: self.general] += rest - self._b_rest
         return np.asarray((z - less) + lost)
 
-    def force(self, u: Vector, more: Vector | None = None) -> Vector:
+    def dual_residual(self, u: Vector, more: Vector | None = None) -> Vector:
         """slope + Aᵀ(u + more), with next to no rounding if `more` is small."""
         exact, rest = self._accurate.backward(u[: self.general])
         singletons = self.slope + self.gathered(self.entry * u[self.general :])
@@ -122,7 +122,7 @@ class Rows:
         largest = max(own[rows & shared].max(initial=0.0), np.abs(x[self.coupled]).max(initial=0.0))
         return np.asarray(np.where(shared, np.maximum(own, largest), own))
 
-    def forces(self, sizes: Vector) -> Vector:
+    def dual_terms(self, sizes: Vector) -> Vector:
         """For each variable, the size of the terms of slope + Aᵀu if u has these sizes."""
         own = self.gathered(np.abs(self.entry) * sizes[self.general :]) + np.abs(self.slope)
         return np.asarray(sizes[: self.general] @ self.sizes + own)

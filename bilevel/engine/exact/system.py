@@ -34,7 +34,7 @@ class Forest:
 
         size, short = len(rows.slope), np.flatnonzero(hard & rows.short)
         self._size = size
-        # Rows with wide limits go first, since their dual points take up the forces.
+        # Rows with wide limits go first, since their dual points can cancel any dual residual.
         short = short[np.argsort((rows.low - rows.high)[short], kind="stable")]
         heads, tails = rows.ends[:, short]
         first = np.unique(heads * (size + 1) + tails, return_index=True)[1]
@@ -56,9 +56,9 @@ class Forest:
         x[self._solved] = self._factor.solve(changes) if self._factor else 0.0
         return x
 
-    def dual(self, force: Vector) -> Vector:
-        """The edges' dual points that give this force, but for the roots."""
-        return self._factor.solve(force[self._solved], "T") if self._factor else np.empty(0)
+    def dual(self, target: Vector) -> Vector:
+        """The edges' dual points for which Aᵀu is this target, but for the roots."""
+        return self._factor.solve(target[self._solved], "T") if self._factor else np.empty(0)
 
 
 class System:
@@ -86,34 +86,34 @@ class System:
         block = dense(reduced if all(live) and all(self._joint) else reduced[live][:, self._joint])
         self.saddle = saddle_point(block, self._curvature[self._joint], rows.softness[self._live])
 
-    def step(self, force: Vector, miss: Vector) -> tuple[Vector, Vector]:
-        """The changes of x and u that cancel the force, and each middle row's z − softness·u."""
+    def step(self, dual_residual: Vector, primal_residual: Vector) -> tuple[Vector, Vector]:
+        """The changes of x and u that cancel both. A middle row's residual is z − softness·u."""
         rows, general = self.rows, self.rows.general
-        dx = self._forest.primal(-miss[self._forest.edges])
-        left = miss + rows.forward(dx)
-        pull = -(force + rows.gathered(self._stiffness * left[general:])) @ self.trees
-        moves = np.where(self._curvature > 0, pull / self._curvature, 0.0)
-        moves[self._joint], joint = self.saddle.solve(pull[self._joint], -left[self._live])
+        dx = self._forest.primal(-primal_residual[self._forest.edges])
+        left = primal_residual + rows.forward(dx)
+        reduced = -(dual_residual + rows.gathered(self._stiffness * left[general:])) @ self.trees
+        moves = np.where(self._curvature > 0, reduced / self._curvature, 0.0)
+        moves[self._joint], joint = self.saddle.solve(reduced[self._joint], -left[self._live])
         dx += self.trees @ moves
-        du = np.where(self._soft, (miss + rows.forward(dx)) / rows.softness, 0.0)
+        du = np.where(self._soft, (primal_residual + rows.forward(dx)) / rows.softness, 0.0)
         du[self._live] = joint
-        return dx, self._with_edges(du, force)
+        return dx, self._with_edges(du, dual_residual)
 
-    def primal_ray(self, pull: Vector) -> Vector:
-        """For what is left of the force on each tree, a direction that lowers the objective."""
-        ray = np.where(self._curvature == 0, -pull, 0.0)
-        ray[self._joint] = self.saddle.primal_ray(-pull[self._joint])
+    def primal_ray(self, reduced: Vector) -> Vector:
+        """From the dual residual left on each tree, a direction that lowers the objective."""
+        ray = np.where(self._curvature == 0, -reduced, 0.0)
+        ray[self._joint] = self.saddle.primal_ray(-reduced[self._joint])
         return np.asarray(self.trees @ ray)
 
-    def dual_ray(self, miss: Vector) -> Vector:
-        """For what is left of the hard rows' misses, a direction that raises the dual objective."""
-        ray = np.where(self.hard, miss, 0.0)
-        ray[self._live] = self.saddle.dual_ray(miss[self._live])
+    def dual_ray(self, primal_residual: Vector) -> Vector:
+        """From the residuals left in the hard rows, a direction that raises the dual objective."""
+        ray = np.where(self.hard, primal_residual, 0.0)
+        ray[self._live] = self.saddle.dual_ray(primal_residual[self._live])
         return self._with_edges(ray, np.zeros(len(self.rows.slope)))
 
-    def _with_edges(self, du: Vector, force: Vector) -> Vector:
+    def _with_edges(self, du: Vector, dual_residual: Vector) -> Vector:
         du[self._forest.edges] = 0.0
-        du[self._forest.edges] = self._forest.dual(-force - self.rows.backward(du))
+        du[self._forest.edges] = self._forest.dual(-dual_residual - self.rows.backward(du))
         return du
 
 

@@ -1,1 +1,1 @@
-"""Factorisations for the solvers. An error here costs time, and never makes a bound false."""
+"""Factorisations for the solvers. An error here costs time, or an exact solution."""

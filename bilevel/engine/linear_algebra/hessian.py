@@ -49,23 +49,23 @@ class Hessian:
         return total
 
     def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
-        """From a force and some shifts, to x and each shifted piece's u = C(Ax + shift).
+        """From a right side and some shifts, to x and each shifted piece's u = C(Ax + shift).
 
-        They balance the force: d·x + Σ weight·Aᵀu = force.
+        They solve d·x + Σ weight·Aᵀu = rhs.
         """
         solve = cholesky(self.matrix(curvatures, diagonal))
 
-        def respond(force: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
-            x = solve(self._less_shifts(force, curvatures, shifts))
+        def respond(rhs: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
+            x = solve(self._less_shifts(rhs, curvatures, shifts))
             return x, self._duals(x, curvatures, shifts)
 
         return respond
 
-    def _less_shifts(self, force: Vector, curvatures: Curvatures, shifts: ByPlace) -> Vector:
+    def _less_shifts(self, rhs: Vector, curvatures: Curvatures, shifts: ByPlace) -> Vector:
         for i, shift in shifts.items():
             weight, curvature = curvatures[i]
-            force = force - self.pieces[i].backward(weight * times(curvature, shift))
-        return force
+            rhs = rhs - self.pieces[i].backward(weight * times(curvature, shift))
+        return rhs
 
     def _duals(self, x: Vector, curvatures: Curvatures, shifts: ByPlace) -> ByPlace:
         return {i: times(curvatures[i][1], self.pieces[i].forward(x) + shifts[i]) for i in shifts}
@@ -79,14 +79,16 @@ class Hessian:
             gram = (FLOP * order + 2e-9) * order * (self.size if in_rows else A.shape[0])
             if not isinstance(A, Sparse):
                 self.setup += 0.0 if isinstance(A, Explicit) else 1e-8 * math.prod(A.shape)
-                gram *= 1 if math.prod(A.shape) <= ENTRIES else math.inf
+                if math.prod(A.shape) > ENTRIES:
+                    gram = math.inf
             elif stays_sparse(A):
                 counts = np.bincount(A.matrix.indices) if in_rows else np.diff(A.matrix.indptr)
                 pairs = float(np.square(counts, dtype=np.float64).sum())
                 gram = 5e-9 * pairs + 3e-8 * min(pairs, order**2)
             self.setup += gram
             self.cost += gram if in_rows or not piece.atom.quadratic else 0.0
-        self.setup *= 1 if order**2 <= ENTRIES else math.inf
+        if order**2 > ENTRIES:
+            self.setup = math.inf
 
     def _gram(self, piece: Piece, curvature: Vector | Operator) -> Any:
         """Sparse if its factors are."""

@@ -45,7 +45,7 @@ def hessian_of(pieces: Sequence[Piece], size: int) -> Hessian:
 
 
 class Woodbury(Hessian):
-    """It solves Bx + Sᵀy = force and y = Sx + shift, by way of the matrix I + SB⁻¹Sᵀ.
+    """It solves Bx + Sᵀy = rhs and y = Sx + shift, by way of the matrix I + SB⁻¹Sᵀ.
 
     The rows' u is read off y. To form it from x would multiply x's rounding by their curvature.
     """
@@ -65,10 +65,11 @@ class Woodbury(Hessian):
         thin = all(stays_sparse(piece.A) for piece in mapped)
         self._dissects = thin and width > NARROW
         if self._dissects:
-            self.setup += 3e-5 * size * bool(mapped)
+            self.setup += 3e-5 * size if mapped else 0.0
         elif width or not thin:  # Then S is made dense, and B is solved with for each row.
             self.cost += 1.5e-9 * entries * width
-            self.setup *= 1 if entries <= ENTRIES else math.inf
+            if entries > ENTRIES:
+                self.setup = math.inf
 
     def inverse(self, curvatures: Curvatures, diagonal: Vector) -> Respond:
         parts = (curvatures[i][0] * np.asarray(curvatures[i][1]) for i in self._rows)
@@ -80,17 +81,17 @@ class Woodbury(Hessian):
         base = _band_inverse(band)
         inner = self._core_inverse(band, base, root)
 
-        def respond(force: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
+        def respond(rhs: Vector, shifts: ByPlace) -> tuple[Vector, ByPlace]:
             near = {i: shift for i, shift in shifts.items() if i in self._banded}
-            force, shift = self._less_shifts(force, curvatures, near), np.zeros(self._order)
+            rhs, shift = self._less_shifts(rhs, curvatures, near), np.zeros(self._order)
             for i in shifts.keys() - near.keys():
                 shift[self._rows[i]] = root[self._rows[i]] * shifts[i]
-            x, y, unmet, unshifted = np.zeros(self.size), np.zeros(self._order), force, shift
+            x, y, unmet, unshifted = np.zeros(self.size), np.zeros(self._order), rhs, shift
             for _ in range(3):  # The formula cancels where B is small.
                 dy = inner(root * (rows @ base(unmet)) + unshifted)
                 x, y = x + base(unmet - (root * dy) @ rows), y + dy
                 held = sum((gram @ x for gram in grams), diagonal * x)
-                unmet, unshifted = force - held - (root * y) @ rows, shift + root * (rows @ x) - y
+                unmet, unshifted = rhs - held - (root * y) @ rows, shift + root * (rows @ x) - y
                 error = unmet @ (unmet / band[0]) + unshifted @ unshifted
                 if error <= ACCURACY**2 * (x @ held + y @ y):
                     break
@@ -176,7 +177,7 @@ def _band_pattern(piece: Piece, size: int) -> Any:
         links = sparse.kron(np.ones((2, 2)), sparse.eye_array(rows // 2), "csr")
     if isinstance(A, Sparse):
         links = abs(A.matrix.T) @ links @ abs(A.matrix)
-    widest = max(NARROW, min(size / 2, ENTRIES / size) * (size > FEW))
+    widest = max(NARROW, min(size / 2, ENTRIES / size)) if size > FEW else NARROW
     return links + sparse.eye_array(size) if _width(links) <= widest else None
 
 

@@ -35,7 +35,7 @@ from bilevel.lp_qp import Exhausted
 # adds at least this share to the solver's work, which is all that stopping late can waste.
 TURN_EXAMINATIONS, TURN_SHARE = 4, 1 / 12
 SLOWING = 3  # A solver may take so many times longer to halve the gap than it has run before.
-LONGEST = 50  # No solver makes more guesses than so many times its patience.
+LONGEST = 50  # No solver makes more guesses than so many times those that should halve the gap.
 BALANCING_WAIT = 8  # Balancing that may not close the gap gets one part in so many of the work.
 
 
@@ -72,8 +72,9 @@ class Runner:
         self._history.append((self.spent, self.gap))
         if 0 < gap < self._halved_to / 2:
             self._halved_at, self._halved_to = self._count, gap
-        patience = self.solver.patience
-        self.retired |= self._count > min(patience + SLOWING * self._halved_at, LONGEST * patience)
+        usual = self.solver.guesses_to_halve
+        if self._count > min(usual + SLOWING * self._halved_at, LONGEST * usual):
+            self.retired = True
 
     def _run(self, clock: Clock, examination: float) -> None:
         """A guess that cost more than its examination ends the turn."""
@@ -118,7 +119,7 @@ class Race:
             final = progress.estimated_gap <= progress.target and not self._provable
             wait = 0 if final else self._wait(runner, progress)
             if not progress.closed and clock.work - balanced_at >= wait * self.balancer.cost:
-                self._balance(progress, progress.dual if not wait else runner.guess)
+                self._balance(progress, runner.guess if wait else progress.dual)
                 balanced_at = clock.work
             if final:
                 break

@@ -31,7 +31,7 @@ def with_working_sets(lagrangian: Lagrangian) -> list[Solver]:
 class WorkingSet(Solver):
     """As in Massias, Gramfort and Salmon's Celer. Each subproblem is a race of its own."""
 
-    patience = 300
+    guesses_to_halve = 300
     _started = False
     _winner: type[Solver] | None = None  # Of the last subproblem.
 

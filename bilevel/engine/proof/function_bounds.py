@@ -92,7 +92,7 @@ class Level:
         """
         if x is not self._resolution[0]:
             precision = self.domain.precision
-            total = precision and precision * norm(self.slope(x)) * norm(x)
+            total = precision * norm(self.slope(x)) * norm(x) if precision else 0.0
             for piece, z in self.images(x).items():
                 if piece.exact:
                     value = piece.atom.upper(z, 0.0)

@@ -92,7 +92,8 @@ class Statement:
             if (finite := np.isfinite(bound)).any()
         ]
         if coupling == "sum" or self.split:
-            terms.append(Term(Signs(np.array([-1.0 * self.split])), ones, np.array([size])))
+            sign = -1.0 if self.split else 0.0  # Σx ≤ size, or Σx = size.
+            terms.append(Term(Signs(np.array([sign])), ones, np.array([size])))
         if coupling == "l2" and ball:
             terms.append(Term(Sphere(size), identity, np.zeros(self._size)))
         return terms

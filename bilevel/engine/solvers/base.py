@@ -23,7 +23,7 @@ class Solver:
 
     expected_seconds = 0.0  # For its first λ. It is inf if the memory would not suffice.
     uninterruptible_seconds = 0.0  # Such as one factorisation.
-    patience = 2000  # The guesses in which it should halve the duality gap.
+    guesses_to_halve = 2000  # The duality gap. A solver that needs many more has stalled.
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         self.lagrangian, self.pass_cost = lagrangian, pass_cost(lagrangian)

@@ -23,7 +23,7 @@ LOADING = 0.15  # One λ's share of the seconds that Numba takes to load the loo
 class CoordinateAscent(Solver):
     """On a ball, a box or the whole space. Each λ starts from the dual points of its neighbours."""
 
-    patience = 40
+    guesses_to_halve = 40
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)

@@ -22,7 +22,8 @@ class Factorisation(Solver):
         self.expected_seconds = self.uninterruptible_seconds = 2e-4 + FLOP * short**2 * (
             8 * long + 12 * short
         )
-        self.expected_seconds *= 1 if short * long <= ENTRIES / 2 else math.inf
+        if short * long > ENTRIES / 2:
+            self.expected_seconds = math.inf
 
     @staticmethod
     def applies(lagrangian: Lagrangian) -> bool:

@@ -19,7 +19,7 @@ class Subspace(Solver):
     method of Moré and Sorensen.
     """
 
-    patience = 12
+    guesses_to_halve = 12
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)

@@ -174,7 +174,7 @@ class Intervals(Domain):
         free = extent >= radius
         drift = float(np.max(np.abs(slope) * beyond + minorant.error, where=free, initial=0.0))
         loss = float(minorant.error[~free] @ extent[~free])
-        return np.where(beyond, centre, corner), loss + (drift and drift * radius)
+        return np.where(beyond, centre, corner), loss + (drift * radius if drift else 0.0)
 
 
 class Reals(Intervals):

@@ -54,7 +54,8 @@ class Sphere(Atom):
 
     def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
         overshoot, multiplier = norm(z) - self.radius, max(float(u @ z), 0.0) / self.radius**2
-        multiplier *= overshoot >= -norm(z_error)
+        if overshoot < -norm(z_error):
+            multiplier = 0.0
         radial = np.abs(u - multiplier * z) <= u_error + multiplier * z_error
         return overshoot <= norm(z_error) and bool(radial.all())
 

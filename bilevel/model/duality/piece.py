@@ -110,7 +110,7 @@ class Piece:
             return minorant
         centre = centre if self.b is None else centre + self.b
         # The sum was rounded, which tilts the bowl.
-        tilt = EPSILON * np.abs(centre) * (self.b is not None)
+        tilt = np.zeros_like(centre) if self.b is None else EPSILON * np.abs(centre)
         bowl = Minorant(-float(tilt @ np.abs(centre)), 0 * tilt, tilt, l2=1.0, centre=centre)
         return minorant.plus(atom.modulus, bowl)
 

@@ -23,7 +23,7 @@ CORRECTORS = 5  # The most, where a factorisation costs much more than a directi
 class InteriorPoint(Solver):
     """Each λ starts from iterates of those nearby, and afresh if need be."""
 
-    patience = 40
+    guesses_to_halve = 40
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         super().__init__(lagrangian)
@@ -60,7 +60,7 @@ class InteriorPoint(Solver):
         return self.early[nearest] if 0.25 < nearest / multiplier < 4 else None
 
     def _between(self, program: Program) -> State | None:
-        """Late iterates from either side, mixed so that the forces stay in balance."""
+        """Late iterates from either side, mixed so that the dual residual stays 0."""
         below = max((known for known in self.late if known < program.multiplier), default=0.0)
         above = min((known for known in self.late if known > program.multiplier), default=math.inf)
         if above > 4 * below:

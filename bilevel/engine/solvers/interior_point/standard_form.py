@@ -44,10 +44,10 @@ class Program:
         every, zero = np.arange(self.size), np.zeros(self.size)
         # Their columns and offsets, and then low, high, softness and weight.
         entries: list[tuple[Any, ...]] = [
-            (every[: self.size * bool(self.net.l1)], zero, -1, 1, 0, self.net.l1),
+            (every if self.net.l1 else every[:0], zero, -1, 1, 0, self.net.l1),
             (every[lower > -np.inf], lower, -np.inf, 0, 0, 1),
             (every[upper < np.inf], upper, 0, np.inf, 0, 1),
-            (every[: self.size * (coupling == "l1")], zero, 0, 0, 0, 1),
+            (every if coupling == "l1" else every[:0], zero, 0, 0, 0, 1),
         ]
         self.columns = np.concatenate([columns for columns, *_ in entries])
         self.offsets = np.concatenate([offset[columns] for columns, offset, *_ in entries])
@@ -108,10 +108,10 @@ class Program:
         return WithDiscs(slack, mult, self.discs) if self.discs else Orthant(slack, mult)
 
     def response(self, x: Vector, cones: Orthant, shift: float) -> Response:
-        """From a force and each row's shortfall to the changes of x and u that answer them.
+        """From a right side and each row's shortfall to the changes of x and u that answer them.
 
-        With slacks and multipliers eliminated, Δu = stiffness·(Δz + shortfall). The force is met by
-        the rows, the smooth Hessian, and `shift` times the identity.
+        With slacks and multipliers eliminated, Δu = stiffness·(Δz + shortfall). The right side is
+        met by the rows, the smooth Hessian, and `shift` times the identity.
         """
         give = self.softness + self.by_row(cones.diagonal[: self.sides])
         curvatures, discs = [], 0
@@ -131,9 +131,9 @@ class Program:
         weighted = self.weights[self.mapped :] * stiffness
         solve = self.hessian.inverse(curvatures, self._gather(weighted) + self.net.l2 + shift)
 
-        def respond(force: Vector, shortfall: Vector) -> tuple[Vector, Vector]:
+        def respond(rhs: Vector, shortfall: Vector) -> tuple[Vector, Vector]:
             shifts = {i: shortfall[rows] for i, rows in self.slices.items()}
-            dx, du = solve(force - self._gather(weighted * shortfall[self.mapped :]), shifts)
+            dx, du = solve(rhs - self._gather(weighted * shortfall[self.mapped :]), shifts)
             entries = stiffness * (dx[self.columns] + shortfall[self.mapped :])
             return dx, np.concatenate([*(du[i] for i in shifts), entries])
 
@@ -179,8 +179,8 @@ class Program:
         u = np.where(two_sided, (self.low + self.high) / 2, 0.0)
         spread = np.where(two_sided, (self.high - self.low) / 2, 0.0) * self.weights
         spread[self.pairs] = self.weights[self.pairs]
-        force = np.abs(self.smooth_gradient(x) + self.backward(self.weights * u))
-        gap = float(force @ length + spread @ np.abs(z)) or 1.0
+        residual = np.abs(self.smooth_gradient(x) + self.backward(self.weights * u))
+        gap = float(residual @ length + spread @ np.abs(z)) or 1.0
         share = gap / max(self.sides, 1)
         # The multiplier of a side is how far its row is from the kink, plus this.
         room = np.where(
