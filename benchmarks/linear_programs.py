@@ -19,6 +19,7 @@ from bilevel.lp_qp import Constraints, sides
 from bilevel.readers.models import read_model
 
 EACH = 0.03  # Seconds that every problem is allowed, beyond twice the time of HiGHS.
+HARD = {"qscsd6.qps.gz": 50.808214, "qetamacr.qps.gz": 86760.37, "greenbea.mps.gz": -72555248.13}
 WRONG = 1e-3  # The share of the largest entry by which a wrong x is off.
 
 
@@ -77,16 +78,52 @@ def fluxes() -> Iterator[Row]:
         yield Row("  change when the columns are shuffled", f"{change:.0e}", "1e-8", change <= 1e-8)
 
 
-def print_transport_time(solver: Any, dearest: int, sites: int = 1000) -> None:
+def deadlines() -> Iterator[Row]:
+    """Each is given a share of the time that its exact solution takes."""
+    c, constraints = transport_problem(10, 316)
+    (whole,) = fastest(partial(least_norm, c, constraints), rounds=1)
+    for share, exact in (0.1, None), (0.5, None), (0.5, False):
+        problem = Problem(Linear(c), SquaredNorm(), Polyhedron.of(constraints))
+        started = perf_counter()
+        solution = bilevel.minimize(problem, seconds=share * whole, exact=exact)
+        over = perf_counter() - started - share * whole
+        work = f"LP of 10⁵ variables, {share * whole:.1f} of {whole:.1f} s, exact={exact}"
+        detail = f"{over:.2f} s over, inner gap {solution.inner_gap:.1g}"
+        yield Row(work, detail, "a factorisation")
+    c, constraints = transport_problem(10, 40)
+    rows = sparse.vstack([constraints.A, sparse.eye_array(len(c))], "csr")
+    domain = Polyhedron(rows, constraints.lower, constraints.upper)
+    started = perf_counter()
+    bilevel.solve(Problem(Linear(c), SquaredNorm(), domain), "a_irg", seconds=1, progress=False)
+    yield Row("solve(seconds=1), with 1,600 bounds as rows", f"{perf_counter() - started:.1f} s")
+
+
+def hard_models() -> Iterator[Row]:
+    folder = Path(os.environ.get("BILEVEL_TEST_DATA", ""), "hard")
+    for name, least in HARD.items():
+        if not (folder / name).is_file():
+            yield Row(name, "skipped: BILEVEL_TEST_DATA has no such file in hard")
+            continue
+        problem, started = bilevel.load_problem(folder / name), perf_counter()
+        solution = bilevel.minimize(problem)
+        detail = f"{solution.inner:.8g} in {perf_counter() - started:.1f} s, {solution.status}"
+        yield Row(name, detail, f"{least:.8g}", abs(solution.inner / least - 1) < 1e-6)
+
+
+def print_transport_time(solver: Any, dearest: int) -> None:
+    (costs, constraints), started = transport_problem(dearest, 1000), perf_counter()
+    answer = solver(costs, constraints)
+    print(perf_counter() - started)
+    assert getattr(answer, "exact", True), answer.message
+
+
+def transport_problem(dearest: int, sites: int) -> tuple[Vector, Constraints]:
     random, ones, each = np.random.default_rng(0), np.ones((1, sites)), sparse.eye_array(sites)
     costs, supplies = random.integers(1, dearest + 1, sites**2), random.integers(10, 100, sites)
     A = sparse.vstack([sparse.kron(each, ones), sparse.kron(ones, each)], "csr")
     amounts = np.append(supplies, random.permutation(supplies))
     limits = (np.append(amounts, np.full(sites**2, bound)) for bound in (0.0, np.inf))
-    constraints, started = Constraints(A, *limits), perf_counter()
-    answer = solver(costs.astype(float), constraints)
-    print(perf_counter() - started)
-    assert getattr(answer, "exact", True), answer.message
+    return costs.astype(float), Constraints(A, *limits)
 
 
 def least_norm(c: Vector, constraints: Constraints) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bilevel
-from benchmarks import exact, fairness, linear_programs, reading
+from benchmarks import exact, fairness, linear_programs, reading, sparse_fits, starts
 from benchmarks.dense import dense_oracles
 from benchmarks.frontiers import frontiers
 from benchmarks.interior import against_clarabel
@@ -127,7 +127,11 @@ PARTS: dict[str, list[Callable[[], Iterator[Row]]]] = {
         exact.pursuit_against_spgl1,
         exact.digits_against_cvxpy,
     ],
-    "linear": [linear_programs.netlib, linear_programs.transport, linear_programs.fluxes],
+    "linear": [linear_programs.transport, linear_programs.fluxes],
+    "deadlines": [linear_programs.deadlines, linear_programs.hard_models],
+    "sparse": [sparse_fits.against_lsqr, sparse_fits.against_clarabel],
+    "starts": [starts.inpaintings, starts.frontier_from_noise],
+    "netlib": [linear_programs.netlib],
     "ordinary": [ordinary_problems],
     "photograph": [photograph],
     "interior": [against_clarabel],

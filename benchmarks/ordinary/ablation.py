@@ -44,6 +44,7 @@ HEURISTICS: dict[str, tuple[str, Any, tuple[str, ...]]] = {
     "extrapolated work": ("path.race.Runner.extrapolated_work", lambda r, _: 2 * r.spent, BOTH),
     "warm starts from both sides": ("path.race.Race._warm_start", _last_solution, SWEEP),
     "limit of the duals": ("path.race.Race._moved", lambda r, known, _: r.solved[known], SWEEP),
+    "a rough pass first": ("path.sweep.Sweep.cover", _nothing, SWEEP),
     "best constant": ("certification.best_constant", _nothing, SWEEP),
     "short strides at kinks": ("path.sweep.KINK_STRIDE", 10, SWEEP),
     "interior start beside": (

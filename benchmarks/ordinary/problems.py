@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 from scipy import optimize, sparse, spatial
+from scipy.sparse.linalg import lsqr
 
 import bilevel as B
 from benchmarks.ordinary import data
 from bilevel import Vector
 from bilevel.support.arrays import Matrix
 
-CHANGES = "column", "row", "origin"
+CHANGES = "column", "row", "origin", "start", "outer"
 
 
 class Draft(NamedTuple):
@@ -32,7 +33,11 @@ class Draft(NamedTuple):
 
 
 def draw(kind: str, seed: int, change: str | None = None) -> B.Problem:
-    """A `change` puts one column or one row of the data in other units, or moves the origin."""
+    """A `change` puts one column or one row of the data in other units, or moves the origin.
+
+    Or it starts at a fit of the data or at uniform noise, or takes for φ the squared differences of
+    neighbouring entries, which have many minimisers.
+    """
     random = np.random.default_rng([seed, *kind.encode()])
     loss, A, b, outer, domain, size = KINDS[kind](random)
     rows, columns = A.shape
@@ -50,6 +55,12 @@ def draw(kind: str, seed: int, change: str | None = None) -> B.Problem:
         inner, outer, start = inner.of(b=origin), outer.of(b=origin), start + origin
         if isinstance(domain, B.Box):
             domain = B.Box(domain.lower + origin, domain.upper + origin)
+    if change == "start":
+        fit = lsqr(A, b, atol=1e-14, btol=1e-14)[0]  # For an inpainting, the observed pixels.
+        start = _pick(random, fit, 2 * size * random.random(columns))
+    if change == "outer":
+        jumps = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(columns - 1, columns))
+        outer, start = B.Quadratic(jumps.T @ jumps), 2 * size * random.random(columns)
     return B.Problem(inner, outer, domain, start=start)
 
 

@@ -125,12 +125,19 @@ def test_the_brackets_hold_and_are_tight(inner, outer, domain):
     ],
 )
 def test_each_solver_by_itself(kind, inner, outer, domain, monkeypatch):
+    """The frontier is its work alone. The two ends, which minimise one function each, are not."""
+    frontiers = []
+
     def alone(lagrangian):
-        applies = kind.applies(lagrangian)
-        return [kind(lagrangian)] if applies else solvers.solvers_for(lagrangian)
+        if not lagrangian.outer.pieces:
+            return solvers.solvers_for(lagrangian)
+        assert kind.applies(lagrangian)
+        frontiers.append(lagrangian)
+        return [kind(lagrangian)]
 
     monkeypatch.setattr(working_set, "solvers_for", alone)
     check(inner, outer, domain)
+    assert frontiers
 
 
 @pytest.mark.parametrize(("inner", "outer", "domain"), CASES)

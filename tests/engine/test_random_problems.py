@@ -5,6 +5,7 @@ Each function is written twice, once for us and once for CVXPY, which sees it in
 
 import os
 import warnings
+from contextlib import suppress
 
 import cvxpy as cp
 import numpy as np
@@ -19,6 +20,11 @@ from bilevel.model.functions.total_variation import _Lengths
 
 SHAPE, SIZE = (3, 4), 12
 SLACK = 2e-6  # For CVXPY's own error, relative to 1 + |value|.
+SOLVERS = [
+    {"solver": "CLARABEL"},
+    {"solver": "CLARABEL", "equilibrate_enable": False, "max_step_fraction": 0.8},
+    {"solver": "SCS", "eps": 1e-8},
+]
 
 
 def matrix(random):
@@ -109,15 +115,14 @@ class Instance:
         self.x, self.unit = x, unit
 
     def least(self, objective, scale):
-        """In our units, with its slack. The test is void if CVXPY is not sure."""
+        """In our units, with its slack. The test fails if no solver of CVXPY's is sure."""
         problem = cp.Problem(cp.Minimize(objective), self.within)
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                problem.solve(solver="CLARABEL")
-            except cp.SolverError:
-                return 0.0, np.inf
-        sure = problem.status == "optimal"
-        return scale * problem.value, scale * SLACK * (1 + abs(problem.value)) if sure else np.inf
+        for options in SOLVERS:
+            with warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):
+                problem.solve(**options)
+                if problem.status == "optimal":
+                    return scale * problem.value, scale * SLACK * (1 + abs(problem.value))
+        pytest.fail(f"CVXPY has no answer to compare with: {problem.status}")
 
     def least_under(self, level):
         """The least φ with η at most the level, which stays a constraint from then on."""

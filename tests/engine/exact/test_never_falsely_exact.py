@@ -6,7 +6,9 @@ import pytest
 import bilevel as B
 from benchmarks.planted import KINDS, planted
 from bilevel.engine.exact import from_guesses
-from bilevel.engine.proof import optimality
+from bilevel.engine.proof import exactness, optimality
+from bilevel.engine.proof.exactness import Minimiser, Stage
+from bilevel.engine.proof.statement import NotExact, Statement
 from bilevel.model.duality import Interval, Signs
 
 LINE = B.LeastSquares([[1, 1, 0]], [2])
@@ -101,8 +103,11 @@ def test_a_wrong_point_gets_through_only_if_the_check_is_wrong_too(monkeypatch):
     assert list(falsely_exact(KINDS)) == list(KINDS)
 
 
-def test_a_wrong_description_of_the_minimisers_is_caught(monkeypatch):
-    """With every row held where one minimiser has it, φ has no say, and no condition fails."""
+def test_a_wrong_face_passes_the_check_and_only_planted_solutions_show_it(monkeypatch):
+    """With every row held where one minimiser has it, φ has no say, and no condition fails.
+
+    That is why an atom's `face` is among the code that must be right.
+    """
     right = Interval.face
 
     def held(atom, z, u, margin):
@@ -143,3 +148,42 @@ def test_a_term_that_rounding_hides_decides_rightly_or_not_at_all(inner, outer, 
     solution, (lower, upper) = B.minimize(problem), B.certify(problem).outer
     assert not solution.exact or solution.x == pytest.approx(answer, abs=1e-7)
     assert lower <= outer(answer) <= upper
+
+
+@pytest.mark.parametrize("domain", [B.Box(-10, 10), B.Ball(10), B.Polyhedron([[2]], -20, 20)])
+@pytest.mark.parametrize("entry", [1, 30, 100, 1000])
+def test_a_loss_that_underflows_proves_nothing(entry, domain):
+    """It falls all the way to x = 10."""
+    problem = B.Problem(
+        B.Logistic([[entry], [-entry]], [1, -1]), B.SquaredNorm(), domain, start=[5]
+    )
+    solution = B.minimize(problem, seconds=0.2)
+    assert not solution.exact or solution.x == pytest.approx([10])
+
+
+def test_the_proof_refuses_a_point_at_which_the_loss_has_underflowed():
+    def proved(rows, labels, x):
+        problem = B.Problem(B.Logistic(rows, labels), B.SquaredNorm())
+        statement = Statement(problem.domain, len(x), ball=False)
+        program, x = statement.program(problem.inner.pieces())[0], np.array(x, dtype=float)
+        (term,) = program.terms
+        slope = term.atom.slope(term.image(x))
+        least = Minimiser(x, [np.where(np.abs(slope) < 1e-200, 0.0, slope)])
+        exactness.check(Stage(program, statement, least))
+
+    with pytest.raises(NotExact, match="logistic loss"):
+        proved([[1, 0], [1, 0], [0, 100]], [1, -1, 1], [0, 5])
+    proved([[1], [1], [1], [1000]], [1, 1, -1, 1], [np.log(2)])  # The other cases hold the last.
+
+
+def test_the_proof_refuses_multipliers_that_hide_the_slope():
+    """On the line x₁ + x₂ = 2, stated twice, they can be of any size."""
+    statement = Statement(B.Polyhedron([[1, 1], [1, 1]], 2, 2), 2, ball=False)
+    program = statement.program(B.SquaredNorm().pieces())[0].under(statement.constraints)
+
+    def fault(x, y):
+        x = np.array(x, dtype=float)
+        return optimality.violation(program, x, [x, np.array(y, dtype=float), np.zeros(2)])
+
+    assert not fault([1, 1], [-1, 0])
+    assert "hide the slope" in fault([5, -3], [1e20, -1e20])
