@@ -81,7 +81,7 @@ def test_ctrl_c_stops_a_compiled_solver(module, monkeypatch, request):
             yield ask
 
     monkeypatch.setattr(module, "held_interrupt", pressed_at_the_second_call)
-    program = QuadraticProgram.linear(*transport_problem(100, 30))
+    program = QuadraticProgram.linear(*transport_problem(100, 120))
     with pytest.raises(KeyboardInterrupt):
         highs.vertex(program) if module is highs else clarabel.ClarabelProgram(program).answer()
     assert len(asked) == 2

@@ -20,7 +20,7 @@ from bilevel.engine.linear_algebra.failures import NUMERICAL, log_failure
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.proof.exactness import Exact, Minimiser, Stage, proved
 from bilevel.engine.proof.lagrangian import Lagrangian
-from bilevel.engine.proof.optimality import Program
+from bilevel.engine.proof.optimality import Program, violation
 from bilevel.engine.proof.statement import NotExact, Statement
 from bilevel.lp_qp import Unbounded
 from bilevel.support.arrays import EPSILON, Vector
@@ -29,7 +29,8 @@ from bilevel.support.thresholds import DISTINCT, NO_TIE
 FAR_ANCHOR = 100  # An anchor is replaced if it makes the terms of a row so many times larger.
 NEW_ANCHORS = 3  # At most so often. Each gains up to 13 digits.
 PER_VARIABLE = 1e-5  # About the seconds to write out, scale and check its data.
-NOISE = 1e3 * EPSILON  # Under this share of the old anchor, an entry of the new one starts at 0.
+NOISE = 1e-10  # Under this share of the old anchor, an entry of the new one starts at 0.
+ROUNDING = 20 * EPSILON  # A new anchor whose residuals are under this share is taken as it is.
 
 
 class Source(Protocol):
@@ -110,8 +111,10 @@ class Lexicographic:
                 least = stage.least
                 if least.located:
                     program = stage.level.under((before or self.statement).constraints)
-                    least = self._source.again(program, least._replace(x=x), before)
-                    x = least.x
+                    least = least._replace(x=x)
+                    if violation(program, x, least.duals, ROUNDING):
+                        least = self._source.again(program, least, before)
+                        x = least.x
                 anchored.append(Stage(stage.level, before or self.statement, least, self._margin))
         except (NotExact, *NUMERICAL) as error:
             log_failure("The search for a nearer anchor", error)
@@ -122,10 +125,8 @@ class Lexicographic:
     def _many(self, inner: Stage, variables: Vector) -> bool | None:
         """Whether η has other minimisers than the solution, if that can be told in time."""
         statement, x = self.statement, self.statement.point(variables)
-        if statement.split and not statement.on_ball(
-            x, 1 - DISTINCT
-        ):  # Many pairs of parts stand for this x.
-            return None
+        if statement.split and not statement.on_ball(x, 1 - DISTINCT):
+            return None  # Inside the ℓ1 ball, many pairs of parts stand for one x.
         own = inner.least.x
         if inner.least.located and not statement.on_ball(statement.point(own), 1.0):
             size = max(np.abs(own).max(), np.abs(variables).max())
