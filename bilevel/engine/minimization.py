@@ -155,9 +155,10 @@ class _Task:
             self.budget.allowance = self.budget.work + PROGRAMS_WORK
         try:
             self.search = search = Search(self.lagrangian, self.clock, tolerances, level)
-        except InputError:  # The projection of the start has failed.
+        except InputError as error:  # No point of the domain was found to start from.
             if remains is None:
                 raise
+            log.info("The search is left out, since %s.", error)
             return self.best()
         if remains:
             search.include(*remains)

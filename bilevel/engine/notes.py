@@ -5,9 +5,8 @@ import math
 from bilevel.engine.path.widths import CORE, probes, sizes, widths
 from bilevel.engine.proof.frontier import Bracket, Frontier, Pair
 from bilevel.engine.proof.lagrangian import Lagrangian
+from bilevel.support.thresholds import LOOSE_FRONTIER, LOOSE_INNER
 
-LOOSE_INNER = 1e-8  # Relative to η*, or to the starting gap where that is larger.
-LOOSE_FRONTIER = 1e-2
 CONTRADICTION = (
     "The bounds contradict each other, so the frontier is not certified: "
     "a function may not be convex, or its gradient may be wrong."

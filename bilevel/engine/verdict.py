@@ -60,9 +60,8 @@ def of_solvers(
     values = [lagrangian.inner.upper(x) for x in usable]
     first = abs(values[0]) + abs(lagrangian.inner.value(np.zeros(lagrangian.size)))
     low_enough = min(values) + AS_LOW * first
-    x, inner = [(x, value) for x, value in zip(usable, values, strict=True) if value <= low_enough][
-        -1
-    ]
+    last = max(i for i, value in enumerate(values) if value <= low_enough)
+    x, inner = usable[last], values[last]
     point, lower, excess = Point(x, inner, lagrangian.outer.upper(x)), remains.least_inner, math.inf
     if search:
         if search.best.inner <= low_enough and search.best.outer < point.outer:

@@ -1,4 +1,4 @@
-"""Linear and quadratic programs, by the field's solvers: HiGHS and PIQP.
+"""Linear and quadratic programs, by the field's solvers: HiGHS, PIQP and Clarabel.
 
 Their answers are proposals. Whatever is claimed of one is checked elsewhere, on the user's data.
 """

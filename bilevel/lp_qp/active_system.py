@@ -17,7 +17,7 @@ from scipy.sparse.linalg import splu
 
 from bilevel.lp_qp.quadratic_program import QuadraticProgram, Unsolved
 from bilevel.support.arrays import EPSILON, Vector
-from bilevel.support.thresholds import RANK_RESIDUAL
+from bilevel.support.thresholds import NOISE_MARGIN, RANK_RESIDUAL
 
 SHIFT, REFINEMENTS = 1e-11, 30
 ON_DIAGONAL = {
@@ -29,8 +29,8 @@ ON_DIAGONAL = {
 # The latter is tight, since a slope that is left over may be what breaks a tie.
 MET, BALANCED = 1e-12, 1e-14
 SMALL_TERMS = 1e-6  # For that, terms count as at least this share of the largest.
-PROBES, MARGIN = 3, 30  # Noise is so many times the largest effect of so many random errors,
-UNDERFLOW = 1e-20  # and at least this share of the largest entry, or of 1 in balanced units.
+PROBES = 3  # Of random errors, whose largest effect measures the noise.
+UNDERFLOW = 1e-20  # Noise is at least this share of the largest entry, or of 1 in balanced units.
 
 
 class Refined(NamedTuple):
@@ -96,11 +96,11 @@ class ActiveSystem:
             dx = self._step(dual * (self._curvature > 0), primal)[0]
             dy = self._step(dual + self._curvature * dx, 0 * primal)[1]
             in_x, in_y = np.maximum(in_x, np.abs(dx)), np.maximum(in_y, np.abs(dy))
-        in_x, in_y = MARGIN * in_x * self._free, MARGIN * in_y * self._held
+        in_x, in_y = NOISE_MARGIN * in_x * self._free, NOISE_MARGIN * in_y * self._held
         in_rows, in_dual = self._terms(0 * slope, in_x, in_y)
         return Noise(
-            np.append(in_rows + MARGIN * EPSILON * row_terms, in_x),
-            np.append(in_y, in_dual + MARGIN * EPSILON * dual_terms),
+            np.append(in_rows + NOISE_MARGIN * EPSILON * row_terms, in_x),
+            np.append(in_y, in_dual + NOISE_MARGIN * EPSILON * dual_terms),
         )
 
     def has_clear_rank(self) -> bool:

@@ -12,11 +12,11 @@ import math
 
 import numpy as np
 
-from bilevel.lp_qp.active_system import MARGIN, ActiveSystem, Noise
+from bilevel.lp_qp.active_system import ActiveSystem, Noise
 from bilevel.lp_qp.budget import charge, is_exhausted
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram
 from bilevel.support.arrays import EPSILON, Vector
-from bilevel.support.thresholds import SPARSE_RESIDUAL
+from bilevel.support.thresholds import NOISE_MARGIN, SPARSE_RESIDUAL
 
 TINY = 1e-300  # In place of a divisor of 0.
 CORRECTIONS, PER_ENTRY = 12, 1e-6  # Each takes about so many seconds for an entry or a limit.
@@ -71,7 +71,7 @@ def _without_noise(
     """Step 2, for x and for all multipliers."""
     (slope, curvature, constraints), rows = program, len(y)
     y = np.where(np.abs(y) > noise.multipliers[:rows], y, 0.0)
-    # A variable that no row pushes on any more is at its own minimum.
+    # A variable that is in no row with a multiplier is at its own minimum.
     alone = ~active[rows:] & (curvature > 0) & (np.abs(y) @ abs(constraints.A) == 0)
     x = np.divide(-slope, curvature, out=x.copy(), where=alone)
     for value in 0.0, *constraints.bounds:
@@ -113,7 +113,7 @@ def _residuals(
 def _conditioning(system: ActiveSystem, x: Vector, noise: Noise) -> float:
     if not system.has_clear_rank():
         return math.inf
-    rounding = MARGIN * EPSILON * (np.abs(x).max() or math.inf)
+    rounding = NOISE_MARGIN * EPSILON * (np.abs(x).max() or math.inf)
     return max(float(noise.values[-len(x) :].max() / rounding), 1.0)
 
 

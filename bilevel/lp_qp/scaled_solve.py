@@ -1,6 +1,6 @@
 """Set aside what is fixed, scale the rest, call a solver, and polish its answer."""
 
-from contextlib import suppress
+import logging
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgra
 from bilevel.lp_qp.units import Units
 from bilevel.support.arrays import Vector
 
+log = logging.getLogger(__name__)
 ROUNDING = 1e-12  # A row that misses its limit by under this share of its terms meets it.
 CANCELLED = 1e-14  # A limit of which the fixed variables leave under this share is 0.
 REMOTE = 1e5  # In balanced units, a limit that is farther than this may stand for none.
@@ -73,6 +74,7 @@ def _at_some_length(program: QuadraticProgram, near: Vector | None) -> Answer:
         try:
             found = scale.in_own_units(_remote_limits_last(units.balanced(scale)))
         except Unsolved as error:
+            log.info("A program is unsolved at the length %g, since %s.", length, error)
             failure = error
             continue
         if found.polished:
@@ -90,8 +92,11 @@ def _remote_limits_last(program: QuadraticProgram) -> Answer:
     low, high = (lower < -REMOTE) & (lower < upper), (upper > REMOTE) & (lower < upper)
     if np.isfinite(lower[low]).any() or np.isfinite(upper[high]).any():
         relaxed = Constraints(A, np.where(low, -np.inf, lower), np.where(high, np.inf, upper))
-        with suppress(Unsolved):
+        try:
             answer = _solved(program._replace(constraints=relaxed))
+        except Unsolved as error:
+            log.info("A program is unsolved without its remote limits, since %s.", error)
+        else:
             values = relaxed.values(answer.x)
             if answer.polished and not ((values < lower) & low | (values > upper) & high).any():
                 return answer

@@ -4,7 +4,7 @@ A solver's status is no proof, so each of the two causes is shown by a linear pr
 whose answer is checked here.
 """
 
-from contextlib import suppress
+import logging
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,8 @@ from bilevel.lp_qp.scaled_solve import attempt
 from bilevel.support.arrays import Vector
 from bilevel.support.scaling import equilibration
 from bilevel.support.thresholds import CERTIFICATE, FEASIBLE, SPARSE_RESIDUAL
+
+log = logging.getLogger(__name__)
 
 
 def solve(program: QuadraticProgram, near: Vector | None = None) -> Answer:
@@ -58,11 +60,13 @@ def repaired(constraints: Constraints, x: Vector) -> Vector:
 def _diagnose(program: QuadraticProgram, points: list[Vector | None]) -> None:
     """If one of the points is feasible, there is no conflict to look for."""
     conflict = direction = None
-    with suppress(Unsolved):
+    try:
         if all(x is None or program.constraints.violation(x) > FEASIBLE for x in points):
             conflict = _conflict(program.constraints)
         if conflict is None:
             direction = _direction_of_descent(program)
+    except Unsolved as error:
+        log.info("The cause of a program's failure is not found, since %s.", error)
     if conflict is not None:
         raise Infeasible(conflict)
     if direction is not None:

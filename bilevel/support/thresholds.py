@@ -1,7 +1,7 @@
 """Every threshold that decides a claim: "exact", "certified", "empty", "unbounded", or a bound.
 
 To change one is to change what the suite promises. A number that only steers a solver stays beside
-that solver. docs/engine.md defines the terms.
+that solver. The rounding error of a sum is `arrays.rounding`. docs/engine.md defines the terms.
 
 The *terms* of an equation are the sizes of its summands, added up. A residual is judged against
 the terms of its own equation, so the units of rows and columns do not matter.
@@ -38,6 +38,9 @@ LEAST_TERMS = 1e-150
 SENSITIVE, CONVERGED = 1e-8, 1e-10
 # The excess of an exact x allows for an error of this × conditioning × |x| in each entry.
 DRIFT = 100 * EPSILON
+# The sparse solvers measure their conditioning. They take the error of x for NOISE_MARGIN × the
+# effect of random errors at rounding level, or for LSQR_MARGIN × a further step of refinement.
+NOISE_MARGIN, LSQR_MARGIN = 30, 10
 # In telling one minimiser from many, an inequality is tight if slack ≤ TIGHT × terms, and two
 # points differ if they are apart by DISTINCT × the largest entry of either.
 TIGHT, DISTINCT = 2e-14, 1e-6
@@ -74,6 +77,9 @@ ILL_POSED, DROWNED = 1e-3, 1e-6
 # No tolerance is tighter than the effect of ROUNDINGS roundings of Ax, plus VALUE_SHARE × the
 # value. For a user's function it is USERS_CODE times that.
 ROUNDINGS, VALUE_SHARE, USERS_CODE = 1000, 1e-12, 20
+# A reference has a note if the bracket on η* is wider than the first share of η* or of the starting
+# gap, or if the frontier's bracket is wider than the second share of the frontier.
+LOOSE_INNER, LOOSE_FRONTIER = 1e-8, 1e-2
 
 # Linear constraints, and directions of descent.
 
@@ -84,11 +90,16 @@ FEASIBLE = 1e-11
 CERTIFICATE = 1e-12
 # Along such a direction a logistic loss falls if its margin changes by so many times that.
 FALLING = 30
-# The factor on the diameter and reach of a polyhedron, for the error of their linear programs.
+# A domain contains x if it is within this × max(‖x‖, 1).
+CONTAINED = 1e-9
+# The factor on a computed bound on the size of a polyhedron or a level set, for its own error.
 EXTENT_MARGIN = 1 + 1e-9
 
 # What is assumed of data, and of code that we cannot see.
 
+# Thin factors stand in for a dense matrix if they miss it by the first share of its Frobenius norm,
+# which is rounding, and miss no column by more than the second share of its length.
+LOW_RANK_ERROR, LOW_RANK_COLUMN_ERROR = 2e-15, 1e-12
 # An eigenvalue under this × the greatest counts as 0. Forming a Gram matrix leaves less.
 ZERO_EIGENVALUE = 1e-10
 # The chance that we allow ARPACK of overlooking a zero eigenvalue.

@@ -109,10 +109,8 @@ class _Walk:
             z_error, dual_error = self._errors(x, u)
             u_error = np.full(len(u), dual_error[rows.coupled].max(initial=0.0))
             u_error[rows.general :] = dual_error[rows.column] / np.abs(rows.entry)
-            reduced, reduced_error = (
-                rows.dual_residual(u) @ system.trees,
-                dual_error @ abs(system.trees),
-            )
+            reduced = rows.dual_residual(u) @ system.trees
+            reduced_error = dual_error @ abs(system.trees)
             miss = rows.image(x, rows.softness * u)
             if (np.abs(miss) > z_error)[system.hard].any():
                 ray = system.dual_ray(np.where(np.abs(miss) > SPREAD * z_error, miss, 0.0))

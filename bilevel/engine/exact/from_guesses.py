@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bilevel.engine.exact.sequential_qp import minimiser
-from bilevel.engine.exact.uniqueness import Neighbourhood
+from bilevel.engine.linear_algebra.saddle_point import factoring_cost
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.proof.exactness import Minimiser, Stage
 from bilevel.engine.proof.function_bounds import Duals, Level
@@ -83,8 +83,8 @@ class FromGuesses:
             duals = statement.duals(statement.lagrangian.inner, x, guesses.inner.duals)
             duals += _unknown(statement.constraints)
             return _guess(program, x, duals, statement.coupled and not self._idle_ball)
-        face = Neighbourhood(before.constraints, before.least.x, self._clock)
-        if before.least.located and face.fixed_by_equations():
+        cheap = before.least.located and factoring_cost(*before.equations.shape) <= self._clock.left
+        if cheap and before.has_one_minimiser:
             return None
         return _guess(program, x, self._outer_duals(x, before), statement.coupled)
 

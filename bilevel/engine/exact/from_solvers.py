@@ -4,6 +4,8 @@ This needs no point of the frontier. It is the only way under general linear con
 quick one where the matrices are sparse.
 """
 
+import math
+
 import numpy as np
 
 from bilevel.engine.exact.active_set import NoClearRank
@@ -100,7 +102,11 @@ class FromSolvers:
     def again(self, program: Program, guess: Minimiser, before: Stage | None) -> Minimiser:
         if not self._may_factor:
             raise TooCostly
-        return self.finished(program, polished(program, guess), before)
+        near = polished(program, guess)
+        # Where minimisers are many, polishing may drift along them. The active-set method does not.
+        if norm(near.x - guess.x) > norm(guess.x):
+            near = guess._replace(conditioning=math.inf)
+        return self.finished(program, near, before)
 
 
 def _is_right(program: Program, guess: Minimiser) -> bool:

@@ -1,4 +1,4 @@
-"""Whether a level has one minimiser or many."""
+"""Whether a level has one minimiser or many. Only the message of an exact solution rests on it."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from bilevel.engine.exact.rows import Rows
 from bilevel.engine.linear_algebra.saddle_point import factoring_cost
 from bilevel.engine.path.clock import Clock
 from bilevel.engine.proof.optimality import Program, Term
-from bilevel.engine.proof.rank import Rank, surely_independent
+from bilevel.engine.proof.rank import Rank
 from bilevel.support.arrays import Vector
 from bilevel.support.thresholds import TIGHT
 
@@ -40,38 +40,14 @@ class Neighbourhood:
         met = np.abs(rows.image(x)) <= TIGHT * rows.magnitudes(x, rows.equations)
         return np.asarray(met & ~rows.equations)
 
-    @property
-    def _few(self) -> bool:
-        """Whether there are fewer rows than variables."""
-        return sum(len(term.b) for term in self._constraints) < len(self._x)
-
     def _free_of(self, binding: np.ndarray) -> np.ndarray:
         """The variables that no binding singleton fixes."""
         rows = self._rows
         return np.asarray(rows.gathered(1.0 * binding[rows.general :]) == 0)
 
-    def fixed_by_equations(self) -> bool:
-        """Whether its equations alone clearly leave one point."""
-        if self._few:
-            return False
-        rows = self._rows
-        free = self._free_of(rows.equations)
-        equations = rows.equations[: rows.general]
-        if (
-            equations.sum() < free.sum()
-            or factoring_cost(equations.sum(), free.sum()) > self._clock.left
-        ):
-            return False
-        block = rows.block(equations, free)
-        if surely_independent(block):
-            return True
-        self._clock.tick(factoring_cost(*block.shape))
-        rank = Rank(block)
-        return rank.clear and rank.rank == block.shape[1]
-
     def has_other_points(self) -> bool | None:
         """Whether any direction keeps the equations and the tight inequalities. None if unknown."""
-        if self._few:
+        if sum(len(term.b) for term in self._constraints) < len(self._x):
             return True
         rows, general, binding = self._rows, self._rows.general, self._rows.equations | self._tight
         free, loose = self._free_of(rows.equations), self._free_of(binding)

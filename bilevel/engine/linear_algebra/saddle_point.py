@@ -71,11 +71,11 @@ class _Tall:
             np.append(q[~hard] / self._root, np.zeros((~self._flat).sum())) - self._stack @ x[kept]
         )
         rotated = reflected(*self._Q, target[self._sorted], transposed=True)
-        pull = p[kept] if basis is None else p[kept] @ basis
-        pushed = linalg.solve_triangular(self._R, pull[self._order], trans=True)
-        move, residual = np.zeros(len(pull)), np.zeros(len(target))
-        move[self._order] = linalg.solve_triangular(self._R, pushed + rotated[: len(pull)])
-        residual[self._sorted] = reflected(*self._Q, np.append(pushed, -rotated[len(pull) :]))
+        rhs = p[kept] if basis is None else p[kept] @ basis
+        lower_solved = linalg.solve_triangular(self._R, rhs[self._order], trans=True)
+        move, residual = np.zeros(len(rhs)), np.zeros(len(target))
+        move[self._order] = linalg.solve_triangular(self._R, lower_solved + rotated[: len(rhs)])
+        residual[self._sorted] = reflected(*self._Q, np.append(lower_solved, -rotated[len(rhs) :]))
         x[kept] += move if basis is None else basis @ move
         u[~hard] = residual[: len(self._root)] / self._root
         u[hard] = self._constraints.combination((p - self._D * x - u @ self._A)[kept])

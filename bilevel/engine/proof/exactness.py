@@ -11,18 +11,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from bilevel.engine.proof import optimality
+from bilevel.engine.proof.equations import Equations
 from bilevel.engine.proof.function_bounds import Level
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.proof.optimality import Program, Term
-from bilevel.engine.proof.rank import Rank, surely_independent
 from bilevel.engine.proof.statement import NotExact, Statement
-from bilevel.engine.proof.terms import MOST_ENTRIES
 from bilevel.model.duality import Signs
-from bilevel.support.arrays import Matrix, Vector, rounding
-from bilevel.support.scaling import equilibration, scaled
+from bilevel.support.arrays import Vector, rounding
 from bilevel.support.thresholds import DENSE_RESIDUAL, DRIFT, NO_TIE, SENSITIVE
 
 NEAR_TIE = "a tie is too close to call: the last digits of the data may decide it"
@@ -34,7 +31,8 @@ class Minimiser(NamedTuple):
 
     x: Vector
     duals: list[Vector]  # One for each term.
-    conditioning: float = 1.0  # How many times the rounding of the data is magnified in x.
+    # How many times the rounding of the data is magnified in x. It is inf if no rank is clear.
+    conditioning: float = 1.0
     residual: float = DENSE_RESIDUAL  # The share of its terms to which each equation holds.
     located: bool = True  # If not, only the dual point is claimed, and x is a rough guess.
 
@@ -60,6 +58,15 @@ class Stage:
                 face, b=np.where(face.atom.signs == 0, face.A @ self.least.x, face.b)
             )
         return found
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations(self.constraints, len(self.least.x))
+
+    @cached_property
+    def has_one_minimiser(self) -> bool:
+        """Whether its face clearly has no other point. Then no later level plays a part."""
+        return self.least.located and self.equations.leave_one_point()
 
     @property
     def anchored(self) -> list[int]:
@@ -95,6 +102,8 @@ def check(last: Stage) -> None:
     """Raise `NotExact` unless the last stage's point minimises every level."""
     x, residual = last.least.x, max(stage.least.residual for stage in last.chain)
     require_optimal(last.program, last.least._replace(residual=residual))
+    if not all(stage.least.conditioning < math.inf for stage in last.chain):
+        raise NotExact("the data has no clear rank")
     # A row whose tie was unclear is free to move, and this fails if a later level has moved it.
     for stage in last.chain[:-1]:
         program, (own, duals, *_) = stage.program, stage.least
@@ -109,6 +118,8 @@ def check(last: Stage) -> None:
 def proved(lagrangian: Lagrangian, statement: Statement, inner: Stage, last: Stage) -> Exact:
     """The checked point of the last stage. That is φ's, or η's own if η has only one minimiser."""
     check(last)
+    if last is inner and not inner.has_one_minimiser:
+        raise NotExact("the outer level was not solved")
     variables, domain = last.least.x, statement.base
     x = statement.point(variables)
     if not statement.linear:  # Its ball may have been left out of the programs.
@@ -170,27 +181,6 @@ def _flat_losses_are_held(stage: Stage, x: Vector) -> bool:
     flat = optimality.lost_slopes(program, x, duals)
     if not any(rows.any() for rows in flat):
         return True
-    held, lost = [], []
-    for face, rows in zip(stage.constraints, flat, strict=True):
-        if face.atom.limits is not None:
-            lower, upper = face.atom.limits
-            held.append(sparse.csr_array(face.A[(lower == upper) & ~rows]))
-            lost.append(sparse.csr_array(face.A[rows]))
-    count, whole = sum(each.shape[0] for each in held), sparse.vstack([*held, *lost], "csr")
-    whole.eliminate_zeros()
-    # An equation with one entry fixes its variable, which then needs no column.
-    single = np.flatnonzero(np.diff(whole.indptr)[:count] == 1)
-    free = np.setdiff1d(np.arange(len(x)), whole.indices[whole.indptr[single]])
-    matrix = whole[np.delete(np.arange(whole.shape[0]), single)][:, free]
-    if matrix.shape[0] * matrix.shape[1] > MOST_ENTRIES:
-        return False
-    return not len(free) or _same_rank(matrix.toarray(), count - len(single))
-
-
-def _same_rank(matrix: Matrix, count: int) -> bool:
-    """Whether so many of its first rows clearly span all the others."""
-    matrix = scaled(matrix, *equilibration(np.abs(matrix)))
-    if surely_independent(matrix[:count]):
-        return True
-    part, whole = Rank(matrix[:count]), Rank(matrix)
-    return part.clear and whole.clear and part.rank == whole.rank
+    face = stage.constraints
+    lost = [term.A[rows] for term, rows in zip(face, flat, strict=True)]
+    return Equations(face, len(x), left_out=flat).determine(lost)

@@ -59,17 +59,13 @@ def _cones(term: Term, columns: int) -> Cones:
 
     atom, rows = term.atom, len(term.b)
     if isinstance(atom, Sphere):
-        kinds, places = (
-            [clarabel.SecondOrderConeT(rows + 1)],
-            sparse.eye_array(rows + 1, rows, k=-1),
-        )
+        kinds = [clarabel.SecondOrderConeT(rows + 1)]
+        places = sparse.eye_array(rows + 1, rows, k=-1)
         constant = atom.radius * np.eye(1, rows + 1)[0]
         in_new, slope = sparse.csr_array((rows + 1, 0)), np.empty(0)
     elif isinstance(atom, Softplus):  # The rows are (−t, 1, share, −margin − t, 1, 1 − share).
-        kinds, constant = (
-            [clarabel.ExponentialConeT()] * (2 * rows),
-            np.tile([0, 1, 0, 0, 1, 1], rows),
-        )
+        kinds = [clarabel.ExponentialConeT()] * (2 * rows)
+        constant = np.tile([0, 1, 0, 0, 1, 1], rows)
         places = _repeated([0, 0, 0, -1, 0, 0], rows) @ sparse.diags_array(atom.y)
         parts = [-1, 0, 0, -1, 0, 0], [0, 0, 1, 0, 0, -1]
         in_new = sparse.hstack([_repeated(part, rows) for part in parts])

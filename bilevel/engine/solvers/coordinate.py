@@ -65,24 +65,32 @@ class CoordinateAscent(Solver):
         share, x = self._nearest(multiplier)
         random, mean, samples = np.random.default_rng(0), x, 0
         while True:
-            # The dual is smooth only with strong convexity. A pull to the last point lends some.
-            pull = 0.0 if l2 else self._pull(share)
-            field = self.piece.backward(self.loss.y * share) + pull * x
+            # The dual is smooth only with strong convexity, which a proximal term can lend.
+            proximal = 0.0 if l2 else self._proximal_weight(share)
+            field = self.piece.backward(self.loss.y * share) + proximal * x
             for later in range(PASSES):
                 # Most shares of a hinge sit at 0 or 1 for good, and one look a round is enough.
                 chosen = np.flatnonzero((share > 0) & (share < 1)) if later else len(share)
                 for order in np.array_split(random.permutation(chosen), SAMPLES):
                     ascend(
-                        *layout, order, share, field, l1, l2 + pull, self.radius, *box, self.hinge
+                        *layout,
+                        order,
+                        share,
+                        field,
+                        l1,
+                        l2 + proximal,
+                        self.radius,
+                        *box,
+                        self.hinge,
                     )
                     x = shrink(field, l1)
-                    x = self.lagrangian.domain.nearest(x / (l2 + pull))
+                    x = self.lagrangian.domain.nearest(x / (l2 + proximal))
                     mean, samples = mean + (x - mean) * (RECENCY / (samples + RECENCY)), samples + 1
             self.solved[multiplier] = share, x
             # The primal point jitters about the kinks of the hinge, and its mean does not.
             yield Guess(mean if self.hinge else x, [-self.loss.y * share], self.cost)
 
-    def _pull(self, share: Vector) -> float:
+    def _proximal_weight(self, share: Vector) -> float:
         """A tenth or so of the loss's curvature, which for the logistic fades with the shares."""
         curvature = 0.3 if self.hinge else share.mean() or 1.0
         return float(0.1 * curvature * (self._squares.mean() or 1.0))

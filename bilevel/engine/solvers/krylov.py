@@ -23,7 +23,7 @@ from bilevel.engine.proof.optimality import Program, Term
 from bilevel.lp_qp import Unsolved
 from bilevel.lp_qp.budget import seconds_left
 from bilevel.support.arrays import EPSILON, Vector
-from bilevel.support.thresholds import RANK_RESIDUAL, SENSITIVE, SPARSE_RESIDUAL
+from bilevel.support.thresholds import LSQR_MARGIN, RANK_RESIDUAL, SENSITIVE, SPARSE_RESIDUAL
 
 # A solve may take GRID_STEPS × √(the shorter side of A) steps, twice what a square grid needs, if
 # those are at most GRID_WORK seconds. With work to spare, it may take MOST_STEPS × that side.
@@ -31,7 +31,6 @@ GRID_STEPS, GRID_WORK, MOST_STEPS = 12, 20.0, 4
 PER_STEP, PER_ENTRY = 5e-5, 3e-9  # About the seconds of a step, and what an entry adds to them.
 GAIN = 1e-3  # The share of the residual that a step of iterative refinement leaves.
 REFINEMENTS = 3  # The most of them, each tighter by that share, for the test of the rank.
-MARGIN = 10  # The error of x is taken for so many times such a step.
 NOISE = 30 * EPSILON  # Times the conditioning, an entry under this share of the largest is 0.
 
 
@@ -104,7 +103,7 @@ def fit(program: Program, spare_work: float) -> Minimiser:
     if error > SENSITIVE * np.abs(x * solver.units).max():
         # That is the worst case. A whole further step of refinement measures the error itself.
         step = solver.solve(residual)
-        x, error = x - step, MARGIN * np.abs(step * solver.units).max()
+        x, error = x - step, LSQR_MARGIN * np.abs(step * solver.units).max()
     x = _without_noise(x, solver.inverse_norm) * solver.units
     duals = [t.atom.slope(t.image(x)) if _is_square(t) else 0 * t.b for t in program.terms]
     return Minimiser(x, duals, _conditioning(error, x), SPARSE_RESIDUAL)
@@ -119,8 +118,8 @@ def is_distance(level: Program) -> bool:
 def nearest(level: Program, face: list[Term], fitted: Minimiser, spare_work: float) -> Minimiser:
     """The minimiser of a distance on the face of a `fit`. Inequalities are left to be checked."""
     root = np.sqrt(_curvature(level))
-    pulls = (term.weight * term.atom.smoothness * (term.b @ term.A) for term in level.terms)
-    centre = sum(pulls, -level.slope) / root**2
+    moments = (term.weight * term.atom.smoothness * (term.b @ term.A) for term in level.terms)
+    centre = sum(moments, -level.slope) / root**2
     equations = [term for term in face if not _is_slack(term)]
     A = sparse.vstack([term.A for term in equations], "csr")
     solver = _Lsqr(sparse.diags_array(1 / root) @ A.T, spare_work)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bilevel.engine.linear_algebra.failures import log_failure
 from bilevel.engine.linear_algebra.hessian import ENTRIES, FLOP
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.solvers.base import Guess, Solver
@@ -51,7 +52,8 @@ class Factorisation(Solver):
 
         try:
             x = nnls(self._matrix, self._target, maxiter=30 * max(self._matrix.shape))[0]
-        except RuntimeError:  # Out of iterations.
+        except RuntimeError as error:  # Out of iterations.
+            log_failure("Lawson and Hanson's method", error)
             return
         yield Guess(x, None, self.uninterruptible_seconds)
         if x.any():
@@ -86,11 +88,11 @@ class Factorisation(Solver):
 def _trust_region(matrix: Matrix, target: Vector, radius: float) -> Vector:
     """Tikhonov's solution, with the least damping that keeps it in the ball."""
     left, values, right = svd(matrix)
-    pull = values * (target @ left)
+    rhs = values * (target @ left)
     damping = max((16 * EPSILON * values[0]) ** 2, 1e-300)
     for _ in range(100):
         # Newton's method on 1/‖x‖, which is concave, rises to the root.
-        x: Vector = pull / (values**2 + damping)
+        x: Vector = rhs / (values**2 + damping)
         if norm(x) <= radius * (1 + 2 * EPSILON):
             break
         damping += (norm(x) / radius - 1) * (x @ x) / (x @ (x / (values**2 + damping)))

@@ -133,11 +133,11 @@ class _Step:
 
     def __call__(self, state: list[Vector]) -> list[Vector]:
         x, *duals = state
-        pull = sum(p.backward(w * u) for (p, w, _), u in zip(self.dual, duals, strict=True))
+        gradient = sum(p.backward(w * u) for (p, w, _), u in zip(self.dual, duals, strict=True))
         for piece, weight in self.smooth:
             z = piece.image(self.domain.nearest(x) if self.opaque else x)
-            pull = pull + piece.backward(weight * piece.atom.slope(z))
-        new = self.domain.prox(self.net, x - self.step * pull, self.step)
+            gradient = gradient + piece.backward(weight * piece.atom.slope(z))
+        new = self.domain.prox(self.net, x - self.step * gradient, self.step)
         ahead = 2 * new - x
         steps = zip(self.dual, duals, strict=True)
         return [new, *(p.atom.dual_prox(u + s * p.image(ahead), s) for (p, _, s), u in steps)]

@@ -12,6 +12,7 @@ from bilevel.model.duality import Minorant, Net, shrink
 from bilevel.support.arrays import Vector, as_point, norm
 from bilevel.support.errors import NotApplicable
 from bilevel.support.labels import Labels
+from bilevel.support.thresholds import CONTAINED
 
 NO_BOUND = 1e20  # People write a bound as large as this for none.
 
@@ -20,7 +21,7 @@ def allowed_distance(x: Vector) -> float:
     """From a set that still counts as containing x. In float32 a projection errs by more."""
     kind = np.asarray(x).dtype
     roundings = 16 * float(np.finfo(kind).eps) if kind.kind == "f" else 0.0
-    return max(1e-9, roundings) * max(norm(x), 1.0)
+    return max(CONTAINED, roundings) * max(norm(x), 1.0)
 
 
 class Proximable(Protocol):

@@ -83,10 +83,9 @@ class ConvexSet(Domain):
         step = 100 * (span or 1.0) / norm(slope)
         x = self.nearest(near - step * slope)
         span = min(self._diameter, radius + norm(x))
-        pull = (
-            norm(near - x) + CONVEX_SET_ERROR * norm(near)
-        ) / step + 100 * CONVEX_SET_ERROR * norm(slope)
-        return x, pull * span + norm(minorant.error) * (span + norm(x))
+        move = norm(near - x) + CONVEX_SET_ERROR * norm(near)
+        tilt = move / step + 100 * CONVEX_SET_ERROR * norm(slope)
+        return x, tilt * span + norm(minorant.error) * (span + norm(x))
 
 
 def _checked(name: str, function: Callable[[Vector], ArrayLike], x: Vector) -> Vector:

@@ -38,18 +38,20 @@ class Sphere(Atom):
     def model(self, z: Vector, u: Vector) -> Model:
         """The half-space that touches the ball, and the curvature μ about z."""
         normal = z / norm(z) if z.any() else np.eye(1, len(z))[0]
-        push = max(float(normal @ u), 0.0)
-        if not push > 0:
+        multiplier = max(float(normal @ u), 0.0)
+        if not multiplier > 0:
             return Model(
-                Kinks(0.0, math.inf, 0.0), np.array([push]), normal[None], self.radius, False
+                Kinks(0.0, math.inf, 0.0), np.array([multiplier]), normal[None], self.radius, False
             )
         M = sparse.vstack([sparse.csr_array(normal[None]), sparse.eye_array(len(z))], "csr")
         free, zero = np.full(len(z), np.inf), np.zeros(len(z))
-        kinks = Kinks(np.append(0.0, -free), math.inf, np.append(0.0, zero + self.radius / push))
-        return Model(kinks, np.append(push, zero), M, np.append(self.radius, z), False)
+        kinks = Kinks(
+            np.append(0.0, -free), math.inf, np.append(0.0, zero + self.radius / multiplier)
+        )
+        return Model(kinks, np.append(multiplier, zero), M, np.append(self.radius, z), False)
 
     def face(self, z: Vector, u: Vector, margin: Vector) -> Face:
-        """A ball that pushes leaves one minimiser."""
+        """A ball with a multiplier leaves one minimiser."""
         return Face(Signs(np.zeros(len(z))), None, z) if (np.abs(u) > margin).any() else Face(self)
 
     def is_subgradient(self, z: Vector, u: Vector, z_error: Vector, u_error: Vector) -> bool:
@@ -73,10 +75,8 @@ class Between(Atom):
         rows = np.concatenate([np.flatnonzero(kind) for kind in kinds])
         signs = np.repeat([0.0, 1.0, -1.0], [kind.sum() for kind in kinds])
         M = sparse.eye_array(len(z), format="csr")[rows]
-        kinks, offset = (
-            Signs(signs).model(z, u).kinks,
-            np.where(signs < 0, upper[rows], lower[rows]),
-        )
+        kinks = Signs(signs).model(z, u).kinks
+        offset = np.where(signs < 0, upper[rows], lower[rows])
         return Model(kinks, u[rows].clip(kinks.low, kinks.high), M, offset)
 
     def face(self, z: Vector, u: Vector, margin: Vector) -> Face:

@@ -14,6 +14,7 @@ from bilevel.model.operators.algebra import Product
 from bilevel.model.operators.symmetric import DENSE_ORDER
 from bilevel.support.arrays import EPSILON, Vector, norm, rounding
 from bilevel.support.svd import singular_values
+from bilevel.support.thresholds import EXTENT_MARGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +131,10 @@ class Piece:
             return math.inf
         b = np.zeros(1) if self.b is None else self.b
         if self.A is None:
-            return (level / net.l1 + float(np.abs(b).sum())) * (1 + 1e-9) if net.l1 else math.inf
+            return (level / net.l1 + float(np.abs(b).sum())) * EXTENT_MARGIN if net.l1 else math.inf
         residual = level / net.l1 if net.l1 else math.sqrt(2 * level / net.l2)
         gain = max(self._leaning if nonnegative else 0.0, self._least_gain)
-        return (residual + norm(b) + self.doubt) / gain * (1 + 1e-9) if gain > 0 else math.inf
+        return (residual + norm(b) + self.doubt) / gain * EXTENT_MARGIN if gain > 0 else math.inf
 
     @cached_property
     def _leaning(self) -> float:

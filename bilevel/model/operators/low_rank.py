@@ -11,9 +11,8 @@ from bilevel.model.operators.base import Compressed, Operator, Selection
 from bilevel.model.operators.explicit import Dense
 from bilevel.support.arrays import Matrix, Vector, frozen
 from bilevel.support.svd import svd
+from bilevel.support.thresholds import LOW_RANK_COLUMN_ERROR, LOW_RANK_ERROR
 
-PRECISION = 2e-15  # Relative error, in the Frobenius norm, that passes for rounding.
-COLUMN_PRECISION = 1e-12
 BLOCK = 64
 
 
@@ -80,7 +79,7 @@ def factor(
         # A block is spread over the whole matrix, so the first finds most of the basis.
         indices = np.arange(offset, height, stride)
         block = rows(indices)
-        tolerance = PRECISION * float(np.linalg.norm(block))
+        tolerance = LOW_RANK_ERROR * float(np.linalg.norm(block))
         coefficients, residual = _split(block, basis)
         if np.linalg.norm(residual) > tolerance:
             basis = _extend(basis, residual, tolerance / 2)
@@ -91,7 +90,7 @@ def factor(
         squares += np.einsum("ij,ij->j", block, block)
         errors += np.einsum("ij,ij->j", residual, residual)
     # A column in tiny units is invisible in the norm, and yet it is somebody's variable.
-    if len(basis) == 0 or (errors > COLUMN_PRECISION**2 * squares).any():
+    if len(basis) == 0 or (errors > LOW_RANK_COLUMN_ERROR**2 * squares).any():
         return None
     return _trim(LowRank(left[:, : len(basis)], basis), np.sqrt(squares))
 
@@ -115,6 +114,6 @@ def _trim(operator: LowRank, column_norms: Vector) -> LowRank:
     """Drop the directions that hold only rounding noise, in the norm and in every column."""
     _, values, rotation = svd(operator.left)
     right = rotation @ operator.right
-    visible = (values[:, None] * np.abs(right) > COLUMN_PRECISION * column_norms).any(axis=1)
-    keep = visible | (values > PRECISION / 2 * values[0])
+    visible = (values[:, None] * np.abs(right) > LOW_RANK_COLUMN_ERROR * column_norms).any(axis=1)
+    keep = visible | (values > LOW_RANK_ERROR / 2 * values[0])
     return LowRank(operator.left @ rotation[keep].T, np.ascontiguousarray(right[keep]))

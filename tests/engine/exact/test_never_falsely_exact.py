@@ -8,6 +8,7 @@ from benchmarks.planted import KINDS, planted
 from bilevel.engine.exact import from_guesses
 from bilevel.engine.proof import exactness, optimality
 from bilevel.engine.proof.exactness import Minimiser, Stage
+from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.proof.statement import NotExact, Statement
 from bilevel.model.duality import Interval, Signs
 
@@ -174,6 +175,20 @@ def test_the_proof_refuses_a_point_at_which_the_loss_has_underflowed():
     with pytest.raises(NotExact, match="logistic loss"):
         proved([[1, 0], [1, 0], [0, 100]], [1, -1, 1], [0, 5])
     proved([[1], [1], [1], [1000]], [1, 1, -1, 1], [np.log(2)])  # The other cases hold the last.
+
+
+@pytest.mark.parametrize("rows", [[[1, 1]], [[1, 1], [2, 2]], [[1, 1], [1, 1 + 1e-12]]])
+def test_the_proof_refuses_to_leave_out_the_outer_level_unless_one_point_is_left(rows):
+    def proved(A):
+        problem = B.Problem(B.LeastSquares(A, np.array(A) @ [2, 0]), B.SquaredNorm())
+        statement = Statement(problem.domain, 2, ball=False)
+        program = statement.program(problem.inner.pieces())[0]
+        stage = Stage(program, statement, Minimiser(np.array([2.0, 0]), [np.zeros(len(A))]))
+        return exactness.proved(Lagrangian.of(problem), statement, stage, stage)
+
+    with pytest.raises(NotExact, match="outer level was not solved"):
+        proved(rows)
+    assert proved([*rows, [1, -1]]).x.tolist() == [2, 0]
 
 
 def test_the_proof_refuses_multipliers_that_hide_the_slope():

@@ -94,7 +94,8 @@ def advance(program: Program, state: State, correctors: int) -> State:
         centring = np.clip((program.gap(ahead.slack, ahead.mult) / gap) ** 3, program.caution, 1)
         aim = centring * gap / np.count_nonzero(program.centre) * program.centre
         curve = newton.cones.product(move.slack, move.mult)
-        curve *= steps.prod() if program.caution else 1.0
+        if program.caution:
+            curve *= steps.prod()
         move = _corrected(newton, aim - products - curve, aim, correctors)
     steps = newton.reach(move)
     if program.caution:
