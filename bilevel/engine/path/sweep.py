@@ -41,6 +41,7 @@ SOLVE_WORK = 30  # Seconds for one λ, and at most a third of what is left, so t
 STRIDE = 10  # The greatest factor on λ. A longer one spoils the warm start.
 KINK_STRIDE = 3  # Past the λ at which η with kinks is least, every solver is slower, to no gain.
 LEAST = 1e-16  # The share of the first λ below which λη is lost to rounding.
+NEAR_START = 0.99  # The least gap that counts as the start's own.
 APPROACHES = 8  # Strides towards φ*, once the range is done.
 
 
@@ -55,8 +56,11 @@ class Sweep:
     def cover(self, accuracy: float, span: tuple[float, float]) -> None:
         """Like `refine`, but where Φ is nearly 0 it counts as a share of Φ at smaller gaps.
 
-        A share of next to nothing can take all the work, and the small gaps would get none.
+        A share of next to nothing can take all the work, and the small gaps would get none. There
+        is no such danger if φ is least only at the start's gap or beyond, far from the span.
         """
+        if self.path.frontier.points[-1][0] >= self.base + NEAR_START * self.unit:
+            return
 
         def size(gaps: Vector) -> tuple[Vector, Vector]:
             rough = rough_sizes(self.path.frontier, self.base + self.unit * gaps, self.base)
