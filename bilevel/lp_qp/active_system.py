@@ -15,11 +15,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from bilevel.lp_qp.budget import charge
 from bilevel.lp_qp.quadratic_program import QuadraticProgram, Unsolved
 from bilevel.support.arrays import EPSILON, Vector
 from bilevel.support.thresholds import NOISE_MARGIN, RANK_RESIDUAL
 
 SHIFT, REFINEMENTS = 1e-11, 30
+# Factors of order n with f entries take about f²/n operations, each of so many seconds.
+PER_OPERATION = 4e-10
 ON_DIAGONAL = {
     "permc_spec": "MMD_AT_PLUS_A",
     "diag_pivot_thresh": 1e-3,
@@ -66,6 +69,8 @@ class ActiveSystem:
             self._factor = splu(matrix, **options) if places.size else None
         except RuntimeError as error:  # SuperLU's word for a singular matrix.
             raise Unsolved(f"the active rows could not be factored ({error})") from None
+        if self._factor:
+            charge(PER_OPERATION * self._factor.nnz**2 / len(places))
 
     def refined(self, slope: Vector, targets: Vector, x: Vector, y: Vector) -> Refined:
         """`targets` are the values that the active limits hold."""

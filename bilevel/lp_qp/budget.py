@@ -36,6 +36,17 @@ def within(budget: Budget) -> Iterator[None]:
         _current.reset(token)
 
 
+@contextmanager
+def limited(work: float) -> Iterator[None]:
+    """For a while, at most so many seconds of the work that is left."""
+    budget = _current.get() or Budget()
+    allowance, budget.allowance = budget.allowance, min(budget.allowance, budget.work + work)
+    try:
+        yield
+    finally:
+        budget.allowance = allowance
+
+
 def charge(work: float) -> None:
     if budget := _current.get():
         budget.work += work

@@ -39,7 +39,7 @@ from bilevel.engine.proof.optimality import Program
 from bilevel.engine.proof.statement import NotExact, Statement, Unstated, obstacle
 from bilevel.engine.solvers import Guess
 from bilevel.engine.solvers.lifting import liftable
-from bilevel.lp_qp import Infeasible, Unsolved
+from bilevel.lp_qp import Exhausted, Infeasible, Unsolved, budget
 from bilevel.lp_qp.fill import solving_seconds
 from bilevel.model.domains.base import NO_BOUND
 from bilevel.support.arrays import Vector
@@ -129,7 +129,7 @@ class Seeker:
         if self.lagrangian.outline is None:
             self._final = True  # The path has no better guess to offer.
             return self._by_solvers(may_factor=True)
-        if self._is_sparse and (found := self._by_solvers(self._sparse_seconds <= CHEAP)):
+        if self._is_sparse and (found := self._try_solvers(self._sparse_seconds <= CHEAP)):
             return found
         return self._free_quadratics()
 
@@ -147,7 +147,7 @@ class Seeker:
         factor = (
             not (self._factored or (certified and promising)) and self._sparse_seconds <= worthwhile
         )
-        if factor and (found := self._by_solvers(may_factor=True)):
+        if factor and (found := self._try_solvers(may_factor=True)):
             return found
         if not (thorough or promising):
             self.reason = str(TooCostly())
@@ -210,6 +210,21 @@ class Seeker:
             return math.inf
         empty = sparse.csr_array((0, self.lagrangian.size))
         return 2 * solving_seconds(sparse.vstack([empty, *(term.A for term in terms)], "csr"))
+
+    def _try_solvers(self, may_factor: bool) -> Exact | None:
+        """The path is another way, so they stop once they are well past their expected work.
+
+        That happens if their answer is hard to polish, as it is where A has no clear rank.
+        """
+        try:
+            with budget.limited(math.inf if self._insist else self._sparse_seconds + CHEAP):
+                return self._by_solvers(may_factor)
+        except Exhausted:
+            if budget.is_exhausted():  # So is that of the whole task.
+                raise
+            self.reason = str(TooCostly())
+            log.info("No exact solution yet, since %s.", self.reason)
+            return None
 
     def _by_solvers(self, may_factor: bool) -> Exact | None:
         """A ball is a constraint only if the solution without it does not lie inside."""

@@ -8,7 +8,7 @@ import bilevel as B
 from benchmarks.sparse_fits import grid, mixtures, random_graph, two_stages
 from bilevel import LeastSquares, Polyhedron, Problem, SquaredNorm
 from bilevel.engine.exact import active_set
-from bilevel.lp_qp import scaled_solve
+from bilevel.lp_qp import active_system, scaled_solve
 from bilevel.lp_qp.fill import front
 
 
@@ -81,3 +81,17 @@ def test_a_planted_non_negative_fit(small_factor, monkeypatch):
 def test_the_front_tells_a_grid_from_a_random_graph():
     assert 50 <= front(grid(2500)) <= 150
     assert front(random_graph(2500)) > 1000
+
+
+@pytest.mark.parametrize("exact", [None, True])
+def test_costly_factors_give_way_to_the_path_unless_one_insists(exact, monkeypatch):
+    factored, splu = [], active_system.splu
+    monkeypatch.setattr(active_system, "splu", lambda *a, **k: factored.append(0) or splu(*a, **k))
+    monkeypatch.setattr(active_system, "PER_OPERATION", 1.0)
+    A, _ = mixtures(300)
+    x = (np.random.default_rng(0).standard_normal(150) @ A).clip(0)
+    problem = Problem(LeastSquares(A, A @ x), SquaredNorm(), B.NonNegative())
+    solution = B.minimize(problem, exact=exact)
+    assert (len(factored) > 1) == bool(exact)
+    assert solution.exact
+    assert solution.x == pytest.approx(x, abs=1e-10)
