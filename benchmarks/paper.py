@@ -78,4 +78,5 @@ def _seconds(project: Path, folder: Path, *words: str) -> float:
 def _same(*paths: Path) -> bool:
     old, new = map(load_run, paths)
     traces = (run.trace[COMPARED].to_numpy() for run in (old, new))
-    return old.status == new.status and np.array_equal(*traces) and np.array_equal(old.x, new.x)
+    points = (np.asarray(run.x) for run in (old, new))
+    return old.status == new.status and np.array_equal(*traces) and np.array_equal(*points)
