@@ -55,6 +55,6 @@ def _curves(gaps: slopes.Gaps) -> list[Curve]:
     if math.isnan(fitted := slope(gaps.horizons[late], sizes[late])):
         return [curve]
     if (gaps.gaps[late] < 0).all():  # The theorem then holds whatever their slope.
-        return [replace(curve, tag=f"{signed(fitted)}, negative")]
+        return [replace(curve, tag=f"{signed(fitted)}, with φ < φ*")]
     claimed = [] if gaps.broken else [guide(gaps.horizons[late], sizes[late], gaps.rate)]
     return [replace(curve, tag=signed(fitted)), *claimed]

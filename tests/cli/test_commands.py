@@ -195,7 +195,7 @@ def test_compare_and_solve_take_methods_as_a_study_does(capsys):
     assert (
         main(["compare", *options, "--methods", f"fbi_pg_local_step,{light}", "--output", "o"]) == 0
     )
-    table = pd.read_csv("o/comparison.csv").set_index("method")
+    table = pd.read_csv("o/comparison.csv", converters={"outer": float}).set_index("method")
     assert list(table.index) == ["fbi_pg_local_step", "light"]
     problem = bilevel.load_problem("well-scaled")
     for name, given, parameters in (
