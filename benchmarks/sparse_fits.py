@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import linprog
 from scipy.sparse.linalg import lsqr
 
 import bilevel
@@ -72,10 +73,26 @@ def against_clarabel() -> Iterator[Row]:
             partial(_keep, found, two_stages, A, b),
             rounds=1,
         )
-        right = found[0].exact and _error(found[1], found[0].x) < 1e-2
+        solution, theirs = found
+        right = solution.exact and _is_least_norm_fit(A, b, solution.x)
         detail = f"{mine / rival:.1f}x ({mine:.1f} against {rival:.1f} s), {_word(right)}"
         work = f"Non-negative fit on {name} of {SIZES[0]}, over Clarabel"
         yield Row(work, detail, "2x", right and mine <= 2 * rival)
+        yield Row("  the error of Clarabel's x", f"{_error(theirs, solution.x):.0e}")
+
+
+def _is_least_norm_fit(A: Any, b: Vector, x: Vector) -> bool:
+    """By the optimality conditions, since Clarabel's own x can be some percent off.
+
+    The slope is 0 where x > 0, and nowhere negative. Where it is 0, x = max(Aᵀy, 0) for some y.
+    """
+    slope = (A @ x - b) @ A
+    tied, used = np.abs(slope) < 1e-10, x > 0
+    if x.min() < 0 or not (tied[used].all() and (slope[~tied] > 0).all()):
+        return False
+    zeros, columns = tied & ~used, A.T.tocsr()
+    rows = columns[zeros], x[zeros], columns[used], x[used]
+    return bool(linprog(np.zeros(len(b)), *rows, bounds=(None, None)).success)
 
 
 def two_stages(A: Any, b: Vector) -> Vector:

@@ -16,7 +16,7 @@ from bilevel.engine.proof.lagrangian import Lagrangian, Point
 from bilevel.engine.solvers import separation
 from bilevel.engine.solvers.polyhedral import ray_of
 from bilevel.support.arrays import Vector
-from bilevel.support.thresholds import SLACK
+from bilevel.support.thresholds import SLACK, SPARSE_RESIDUAL
 
 Verdict = tuple[Literal["certified", "uncertified", "time_limit"], str]
 AS_LOW = 1e-7  # Solvers' values of η that differ by under this share are the same to them.
@@ -54,8 +54,11 @@ def of_solvers(
     """
     if search and (search.goal.met_by(search.best) or search.goal.contradicted):
         return None
-    usable = [x for x in remains.points if unnested(lagrangian.domain)[1].contains(x)]
-    if not usable:
+    # A point that a solver left unfinished may be low in η only because it misses the constraints.
+    domain = unnested(lagrangian.domain)[1]
+    near = [x for x in remains.points if domain.contains(x)]
+    feasible = [x for x in near if domain.violation(x) <= SPARSE_RESIDUAL]
+    if not (usable := feasible or near):
         return None
     values = [lagrangian.inner.upper(x) for x in usable]
     first = abs(values[0]) + abs(lagrangian.inner.value(np.zeros(lagrangian.size)))
@@ -71,6 +74,8 @@ def of_solvers(
     what = "a minimiser of the inner function, chosen without regard to the outer one"
     if x is not remains.points[0]:
         what = "the least outer value among the inner minimisers"
+    if not feasible:
+        what += ". It misses a constraint, as its violation shows"
     cause = "Time ran out." if late else "The tolerances could not be proved."
     message = f"{cause} This is a solver's answer for {what}. {_bounds(gap, excess)}"
     return x, (gap, excess), message

@@ -13,9 +13,11 @@ from scipy import optimize, sparse
 import bilevel as B
 from benchmarks.linear_programs import HARD, transport_problem
 from bilevel import LeastSquares, Linear, Polyhedron, Problem, SquaredNorm
-from bilevel.engine import certification, solvers
+from bilevel.engine import certification, solvers, verdict
 from bilevel.engine.exact import from_solvers
+from bilevel.engine.exact.seeker import Remains
 from bilevel.engine.path import clock
+from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.solvers.balancing import Balancer
 from bilevel.lp_qp import (
     QuadraticProgram,
@@ -107,6 +109,17 @@ def test_the_vertex_is_returned_if_every_quadratic_program_fails(monkeypatch):
     assert solution.inner_gap < 1e-6
     assert "a minimiser of the inner function, chosen without regard" in solution.message
     assert "PIQP has failed" in solution.message
+
+
+def test_a_point_that_gains_by_missing_a_row_is_passed_over():
+    """Beside x₂ = 1e9, a miss of 0.1 is within the domain's tolerance on distances."""
+    domain = Polyhedron(np.eye(2), [1, 1e9], [2, 1e9])
+    lagrangian = Lagrangian.of(Problem(Linear([1, 0]), SquaredNorm(), domain))
+    right, short = np.array([1, 1e9]), np.array([0.9, 1e9])
+    x, _, message = verdict.of_solvers(lagrangian, Remains([right, short], 1.0), None, False)
+    assert x is right
+    assert "misses" not in message
+    assert "misses" in verdict.of_solvers(lagrangian, Remains([short], 1.0), None, False)[2]
 
 
 @pytest.mark.parametrize("name", ["qscsd6.qps.gz", "qetamacr.qps.gz"])
