@@ -52,6 +52,11 @@ def charge(work: float) -> None:
         budget.work += work
 
 
+def work_left() -> float:
+    budget = _current.get() or Budget()
+    return budget.allowance - budget.work
+
+
 def is_exhausted() -> bool:
     budget = _current.get() or Budget()
     return perf_counter() >= budget.deadline or budget.work >= budget.allowance

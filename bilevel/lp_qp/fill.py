@@ -1,6 +1,6 @@
-"""What an interior-point method will cost on a sparse matrix, before anything is factored.
+"""What the solvers will cost on a sparse matrix, before anything is factored.
 
-Its systems have the pattern of the graph that joins each row of A to the columns of its entries.
+Their systems have the pattern of the graph that joins each row of A to the columns of its entries.
 Number that graph by the reverse Cuthill–McKee ordering. The *front* is the greatest number of
 nodes, at any place in the order, that come later and have a neighbour before it. They separate the
 graph, and become a dense block of the factor. A grid of n nodes has a front near √n, and a random
@@ -17,10 +17,18 @@ ITERATIONS = 25
 DENSE_FLOP, SPARSE_FLOP = 2e-11, 5e-10  # About its seconds, in the dense block and elsewhere.
 PER_ENTRY = 4e-7  # About the seconds that an entry or a node adds to an iteration.
 LARGEST_FRONT = 20_000  # The factor of a larger one may not fit in memory.
+PER_PIVOT = 1e-9  # About the seconds that a simplex step takes for an entry of A or of the factors.
+BASIS_FILL = 30  # The factors of a basis seldom have more than so many times the entries of A.
+
+
+def pivot_seconds(A: Any) -> float:
+    """Of one step of the simplex method. Their number cannot be foreseen."""
+    factors = min(front(A) ** 2, BASIS_FILL * A.nnz)
+    return float(PER_PIVOT * (A.nnz + sum(A.shape) + factors))
 
 
 def solving_seconds(A: Any) -> float:
-    """It errs on the high side, most of all for a graph like a tree."""
+    """Of an interior-point method. It errs on the high side, most of all for a graph like a tree."""
     size, nodes = front(A), sum(A.shape)
     factoring = DENSE_FLOP * size**3 / 3 + SPARSE_FLOP * nodes * size
     seconds = ITERATIONS * (factoring + PER_ENTRY * (A.nnz + nodes))

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from bilevel.lp_qp.budget import Exhausted, seconds_left
+from bilevel.lp_qp.budget import Exhausted, charge, seconds_left, work_left
+from bilevel.lp_qp.fill import pivot_seconds
 from bilevel.lp_qp.interrupts import held_interrupt
 from bilevel.lp_qp.quadratic_program import Answer, Constraints, QuadraticProgram, Unsolved
 
 TOLERANCE, SMALLEST_ENTRY = 1e-10, 1e-12  # The least that HiGHS accepts for either.
 DIAGNOSIS_SECONDS = 3.0
+MOST_PIVOTS = 2**31 - 1  # The greatest limit that HiGHS accepts.
 
 
 def quiet() -> Any:
@@ -28,9 +30,14 @@ def vertex(program: QuadraticProgram) -> Answer:
     from highspy import HighsModelStatus as Status
 
     highs, rows = _loaded(program, seconds_left()), program.constraints.rows
+    if (work := work_left()) < np.inf:
+        pivots = work / pivot_seconds(program.constraints.A)
+        highs.setOptionValue("simplex_iteration_limit", int(min(pivots, MOST_PIVOTS)))
     _run(highs)
     status = highs.getModelStatus()
-    if status == Status.kTimeLimit:
+    if status == Status.kIterationLimit:
+        charge(work)
+    if status in (Status.kTimeLimit, Status.kIterationLimit):
         raise Exhausted
     if status != Status.kOptimal:
         raise Unsolved(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")

@@ -4,11 +4,13 @@ The choice follows the problem's structure:
 
     general linear constraints, or an argmin    sparse solvers, at once
     sparse least squares                        LSQR, at once
-    other sparse piecewise quadratics           sparse solvers, at once if their factors stay small
+    the same with bounds that bind              sparse solvers, at once if their factors stay small
     dense quadratics on the whole space         the active-set method, at once
     all else                                    the active-set method, from points of the frontier
 
-If those points are too poor, they are computed again more tightly, and with a larger λ.
+If those points are too poor, they are computed again more tightly, and with a larger λ. A sparse
+problem with kinks goes to the sparse solvers only if the search fails, or the active-set method
+would take long: the search is often far quicker than they are.
 """
 
 import logging
@@ -53,8 +55,8 @@ log = logging.getLogger(__name__)
 CHEAP, TINY_SHARE = 4.0, 0.1  # A tiny problem gets this share, and so is given up soon.
 MIDDLING_ENTRIES, MIDDLING_VARIABLES = 5e5, 1e4  # At most so many in a matrix, and in x.
 # Sparse solvers that would need up to so many seconds take over from a search that has not met the
-# tolerances in this share of that time.
-AFFORDABLE, SEARCH_SHARE = 600, 1 / 20
+# tolerances in the first share of that time. A slow solve by LSQR may take the second.
+AFFORDABLE, SEARCH_SHARE, LSQR_SHARE = 600, 1 / 4, 1 / 20
 PER_ENTRY = 3e-8  # About the seconds to write out, scale and check it.
 SYSTEMS = 3  # That a level usually has to factor.
 ROUNDS = 3  # Of guesses. Each after the first has so many times the λ, and is solved to this share.
@@ -99,6 +101,7 @@ class Seeker:
         self._both_levels = cache(partial(BothLevels, lagrangian))
         entries = [piece.A.entry_count for piece in self._pieces if piece.A is not None]
         self._entries = max(entries, default=0)
+        self._quadratic = all(piece.atom.quadratic for piece in self._pieces)
         self._middling = self._entries <= MIDDLING_ENTRIES and size <= MIDDLING_VARIABLES
         self._setup = PER_ENTRY * sum(entries) + PER_VARIABLE * size
 
@@ -120,8 +123,10 @@ class Seeker:
     @property
     def search_work(self) -> float:
         """The seconds of work after which the search for the tolerances is to give way."""
-        waiting = not (self._final or self._factored) and self._sparse_seconds <= AFFORDABLE
-        return SEARCH_SHARE * self._sparse_seconds if waiting else math.inf
+        if self._final or self._factored or not self._quadratic:
+            return math.inf
+        affordable = self._sparse_seconds <= AFFORDABLE
+        return SEARCH_SHARE * self._sparse_seconds if affordable else math.inf
 
     def without_guess(self) -> Exact | None:
         if self._final:
@@ -129,6 +134,8 @@ class Seeker:
         if self.lagrangian.outline is None:
             self._final = True  # The path has no better guess to offer.
             return self._by_solvers(may_factor=True)
+        if not self._quadratic:
+            return None
         if self._is_sparse and (found := self._try_solvers(self._sparse_seconds <= CHEAP)):
             return found
         return self._free_quadratics()
@@ -137,17 +144,28 @@ class Seeker:
         """After a search, which may not have `certified` its point. The path may be followed on."""
         if self._final:
             return None
+        if not certified and (found := self._by_factors(within=AFFORDABLE)):
+            return found
+        if found := self._by_path(path, optimum):
+            return found
+        if self.reason != str(TooCostly()):  # No other solver has better data.
+            return None
+        return self._by_factors(within=AFFORDABLE if self._insist else CHEAP)
+
+    def _by_factors(self, within: float) -> Exact | None:
+        """By the sparse solvers, if they are yet to factor and expect at most so many seconds."""
+        if self._factored or self._sparse_seconds > within:
+            return None
+        return self._try_solvers(may_factor=True)
+
+    def _by_path(self, path: Path, optimum: Optimum) -> Exact | None:
         clock, (lower, upper) = self.clock, optimum.bracket
         multiplier = max(path.found, default=path.first_multiplier)
         attained = all(piece.atom.attained for piece in self.lagrangian.inner.pieces)
         low = attained and lower <= 0 <= upper <= REACHES_ZERO * optimum.fall(0.0)
         points = [path.found.get(multiplier, optimum).x, *([] if low else [optimum.x])]
         promising, thorough = self._promising(points), self._middling or self._insist
-        worthwhile = clock.work if certified and not self._insist else AFFORDABLE
-        factor = (
-            not (self._factored or (certified and promising)) and self._sparse_seconds <= worthwhile
-        )
-        if factor and (found := self._try_solvers(may_factor=True)):
+        if self._insist and not promising and (found := self._by_factors(within=AFFORDABLE)):
             return found
         if not (thorough or promising):
             self.reason = str(TooCostly())
@@ -214,7 +232,7 @@ class Seeker:
     def _try_solvers(self, may_factor: bool) -> Exact | None:
         """The path is another way, so they stop once they are well past their expected work.
 
-        That happens if their answer is hard to polish, as it is where A has no clear rank.
+        That happens if the simplex method needs many steps, or if an answer is hard to polish.
         """
         try:
             with budget.limited(math.inf if self._insist else self._sparse_seconds + CHEAP):
@@ -243,7 +261,7 @@ class Seeker:
     def _levels_by_solvers(self, statement: Statement, may_factor: bool) -> Exact:
         lagrangian, lsqr_work = self.lagrangian, 0.0
         if lagrangian.outline:
-            lsqr_work = min(SEARCH_SHARE * self._sparse_seconds, self.clock.left)
+            lsqr_work = min(LSQR_SHARE * self._sparse_seconds, self.clock.left)
         source = FromSolvers(self.clock, may_factor, lsqr_work)
         own = [lagrangian.inner.pieces, lagrangian.outer.pieces]
         pieces = [*(f.pieces() for f in self._earlier), *own]
@@ -271,8 +289,7 @@ class Seeker:
     def _free_quadratics(self) -> Exact | None:
         """They need no guess, since no row can change its segment."""
         lagrangian, size = self.lagrangian, self.lagrangian.size
-        costly = self._setup > CHEAP / 4 and not self._insist
-        if costly or not all(piece.atom.quadratic for piece in self._pieces):
+        if self._setup > CHEAP / 4 and not self._insist:
             return None
         assert lagrangian.outline is not None
         lower, upper, coupling, _ = lagrangian.outline.within(NO_BOUND)

@@ -5,10 +5,12 @@ import pytest
 from scipy import sparse
 
 import bilevel as B
+from benchmarks.linear_programs import transport_problem
 from benchmarks.sparse_fits import grid, mixtures, random_graph, two_stages
 from bilevel import LeastSquares, Polyhedron, Problem, SquaredNorm
-from bilevel.engine.exact import active_set
-from bilevel.lp_qp import active_system, scaled_solve
+from bilevel.engine.exact import active_set, from_guesses
+from bilevel.engine.exact.system import TooCostly
+from bilevel.lp_qp import QuadraticProgram, active_system, budget, fill, highs, scaled_solve
 from bilevel.lp_qp.fill import front
 
 
@@ -95,3 +97,27 @@ def test_costly_factors_give_way_to_the_path_unless_one_insists(exact, monkeypat
     assert (len(factored) > 1) == bool(exact)
     assert solution.exact
     assert solution.x == pytest.approx(x, abs=1e-10)
+
+
+def test_the_simplex_method_stops_when_its_steps_have_used_up_the_work():
+    program = QuadraticProgram.linear(*transport_problem(100, 60))
+    step = fill.pivot_seconds(program.constraints.A)
+    with budget.within(budget.Budget(allowance=1000 * step)):
+        highs.vertex(program)
+    with budget.within(budget.Budget(allowance=10 * step)), pytest.raises(budget.Exhausted):
+        highs.vertex(program)
+
+
+@pytest.mark.parametrize("costly", [False, True])
+def test_kinks_go_to_the_sparse_solvers_only_if_the_dense_method_is_costly(costly, monkeypatch):
+    def too_costly(*_):
+        raise TooCostly
+
+    if costly:
+        monkeypatch.setattr(from_guesses, "minimiser", too_costly)
+    else:
+        forbid(monkeypatch, highs, "vertex")
+    A, x = random_graph(250), np.random.default_rng(0).standard_normal(250)
+    solution = B.minimize(Problem(B.L1().of(A, A @ x), SquaredNorm()))
+    assert solution.exact
+    assert solution.x == pytest.approx(x - x.mean(), abs=1e-12)
