@@ -28,7 +28,7 @@ def pivot_seconds(A: Any) -> float:
 
 
 def solving_seconds(A: Any) -> float:
-    """Of an interior-point method. It errs on the high side, most of all for a graph like a tree."""
+    """Of an interior-point method. It errs on the high side, most for a graph like a tree."""
     size, nodes = front(A), sum(A.shape)
     factoring = DENSE_FLOP * size**3 / 3 + SPARSE_FLOP * nodes * size
     seconds = ITERATIONS * (factoring + PER_ENTRY * (A.nnz + nodes))
