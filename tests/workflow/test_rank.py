@@ -16,6 +16,7 @@ import pandas as pd
 import pytest
 
 from bilevel import Reference, load_run
+from paper_figures.rank.misses import _merged
 
 ROOT = Path(__file__).parents[2]
 CASE = ["problem", "method", "seed", "tolerance"]
@@ -191,3 +192,12 @@ def test_faults_are_named(rank, tmp_path):
     said = ended(rank("brittle", "--large"), 1)
     assert "brittle on well-scaled: failed: ZeroDivisionError" in said
     assert "=>" in said
+
+
+def test_a_row_of_misses_claims_no_case_that_was_not_missed():
+    cases = [(1, 1e-6, "gap"), (2, 1e-4, "gap"), (2, 1e-6, "gap"), (2, 1e-2, "gap")]
+    rows = _merged([{"problem": "p", "seed": s, "tolerance": t, "test": w} for s, t, w in cases])
+    assert [(row["tolerance"], row["seeds"]) for row in rows] == [
+        ("10⁻², 10⁻⁴", "2"),
+        ("10⁻⁶", "1, 2"),
+    ]
