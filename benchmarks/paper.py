@@ -77,6 +77,6 @@ def _seconds(project: Path, folder: Path, *words: str) -> float:
 
 def _same(*paths: Path) -> bool:
     old, new = map(load_run, paths)
-    traces = (run.trace[COMPARED].to_numpy() for run in (old, new))
-    points = (np.asarray(run.x) for run in (old, new))
-    return old.status == new.status and np.array_equal(*traces) and np.array_equal(*points)
+    same_trace = np.array_equal(old.trace[COMPARED], new.trace[COMPARED])
+    same_x = np.array_equal(np.asarray(old.x), np.asarray(new.x))
+    return old.status == new.status and same_trace and same_x

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import Self
 
+GREEK = "αβγδεζηθκμνξπρστχψω"  # Those that TeX names as Unicode does.
 LATEX = {
     **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -21,9 +22,12 @@ LATEX = {
     **{"–": "--", "—": "---", "’": "'", "−": "$-$", "×": r"$\times$", "±": r"$\pm$"},
     **{"≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$", "·": r"${\cdot}$", "ℓ": r"$\ell$"},
     **{"‖": r"$\|$", "∈": r"$\in$", "∞": r"$\infty$", "→": r"$\to$", "“": "``", "”": "''"},
+    **{"ℝ": r"$\mathbf{R}$", "∇": r"$\nabla$", "∂": r"$\partial$", "≈": r"$\approx$"},
+    **{"≠": r"$\ne$", "⟨": r"$\langle$", "⟩": r"$\rangle$", "ᵀ": r"$^\top$", "ⁿ": "$^n$"},
+    **{"Δ": r"$\Delta$", "Γ": r"$\Gamma$", "Λ": r"$\Lambda$", "Ψ": r"$\Psi$"},
     **{digit: f"$_{number}$" for number, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{"φ": r"$\varphi$", "λ": r"$\lambda$", "Σ": r"$\Sigma$", "Φ": r"$\Phi$", "Ω": r"$\Omega$"},
-    **{letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$" for letter in "αβγδεηθμπρστω"},
+    **{letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$" for letter in GREEK},
 }
 ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0306\u0308\u030a\u030c\u0327", "`'^~u\"rvc", strict=True)

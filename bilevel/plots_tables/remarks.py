@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 
-from bilevel.plots_tables.outcomes import Outcome, by_problem
+from bilevel.plots_tables.outcomes import Outcome, by_name, by_problem
 
 LONGEST_REASON = 160
 VERBS = {"diverged": "Diverged", "infeasible": "Left the domain", "timeout": "Hung"}
@@ -96,11 +96,19 @@ def _sentences(outcomes: Sequence[Outcome], remark: Callable[[Outcome], str]) ->
     """Methods with the same remark on the same problems share one. It has {} for the problems."""
     everywhere = list(by_problem(outcomes))
     places: dict[tuple[str, str], dict[str, None]] = {}
-    for each in outcomes:
-        if said := remark(each):
-            places.setdefault((said, each.label or each.name), {})[each.problem] = None
+    for problem, group in by_problem(outcomes).items():
+        for runs in by_name(group).values():
+            for said in filter(None, dict.fromkeys(map(remark, runs))):
+                seeds = _seeds(each for each in runs if remark(each) == said)
+                some = f" (seed{'s' * (len(seeds) > 1)} {listing(seeds)})"
+                place = problem if seeds == _seeds(runs) else problem + some
+                places.setdefault((said, runs[0].label or runs[0].name), {})[place] = None
     groups: dict[str, list[str]] = {}
     for (said, label), where in places.items():
         scope = "" if list(where) == everywhere else f" on {listing(where)}"
         groups.setdefault(said.format(scope), []).append(label)
     return [f"{said}: {listing(labels)}." for said, labels in groups.items()]
+
+
+def _seeds(runs: Iterable[Outcome]) -> list[str]:
+    return list(dict.fromkeys(str(each.run.metadata.get("seed")) for each in runs))

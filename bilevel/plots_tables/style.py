@@ -2,12 +2,11 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from threading import RLock
 from typing import Any
 
-import numpy as np
 import seaborn as sns
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ from bilevel.support.atomic import atomic_path
 
 # Inches: the text of LaTeX's article class or of Springer's journals, and a page of two columns.
 WIDTH, WIDE = 4.8, 6.5
-CHARACTERS, KEY, LEGEND_ROW = 17, 8, 0.15  # Of the legend: in an inch, for a line, and its inches.
+LEGEND_WIDTH, LEGEND_ROW = 0.98, 0.15  # Its greatest share of the figure, and the inches of a row.
 
 # For `themed`, so that a notebook's own figures keep their style.
 THEME: dict[Any, Any] = {
@@ -100,21 +99,19 @@ def text(words: str) -> str:
 
 def legend(figure: Figure, looks: Mapping[str, Mapping[str, Any]]) -> None:
     """Above the panels, where it covers no data. The figure grows to make room for it."""
-    if looks:
-        handles = [Line2D([], [], **each) for each in looks.values()]
-        columns = _columns(list(looks), CHARACTERS * figure.get_figwidth())
-        figure.set_figheight(figure.get_figheight() + LEGEND_ROW * math.ceil(len(looks) / columns))
-        spacing = {"handlelength": 3, "columnspacing": 1.0, "labelspacing": 0.3, "borderpad": 0}
-        figure.legend(handles, list(looks), loc="outside upper center", ncols=columns, **spacing)
-
-
-def _columns(labels: Sequence[str], characters: float) -> int:
-    """As few rows as fit the width."""
-    for rows in range(1, len(labels)):
-        columns = np.array_split([len(label) for label in labels], math.ceil(len(labels) / rows))
-        if sum(column.max() + KEY for column in columns) <= characters:
-            return len(columns)
-    return 1
+    if not looks:
+        return
+    handles = [Line2D([], [], **each) for each in looks.values()]
+    spacing = {"handlelength": 3, "columnspacing": 1.0, "labelspacing": 0.3, "borderpad": 0}
+    for rows in range(1, len(looks) + 1):  # As few as fit the width.
+        columns = math.ceil(len(looks) / rows)
+        key = figure.legend(
+            handles, list(looks), loc="outside upper center", ncols=columns, **spacing
+        )
+        if columns == 1 or key.get_window_extent().width <= LEGEND_WIDTH * figure.bbox.width:
+            break
+        key.remove()
+    figure.set_figheight(figure.get_figheight() + LEGEND_ROW * rows)
 
 
 def empty(message: str) -> Figure:

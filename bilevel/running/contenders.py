@@ -1,15 +1,18 @@
 """A method as a user asks for it: by its name, by a row of the standings, or with parameters."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
+from bilevel.running.budget import Budget
 from bilevel.running.isolation import Crashed, Hung, isolated
 from bilevel.running.registry import BrokenMethod, Source
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.project import ROOT
 from bilevel.support.schemas import read_yaml, validate
+from bilevel.toolkit.description import Method
 
 SCHEMA = {
     "type": "object",
@@ -72,7 +75,7 @@ def contender(given: Any, sources: Mapping[str, Source], where: str = "method") 
         found = Contender.variant(name, _variants()[name])
     else:
         raise unknown("method", name, {*sources, *_variants()})
-    found = found.varied(given.get("parameters", {}))
+    found = replace(found.varied(given.get("parameters", {})), ours=found.ours)
     if "label" in given:
         found = replace(found, label=given["label"], qualifier="")
     elif given.get("name", name) != name and not found.qualifier:  # Or two would share one label.
@@ -91,21 +94,37 @@ def require_parameters(
     source: Source, choices: list[Mapping[str, Any]], where: str, patience: float
 ) -> None:
     """Check each choice. A method that does not even load is left for its own runs to report."""
-    if not any(choices):
-        return
+    if any(choices):
+        _require(partial(_check_choices, choices), source, where, patience)
+
+
+def require_no_horizon(source: Source, where: str, patience: float) -> None:
+    """For a budget of time alone, which tells no method how many iterations it will get."""
+    _require(_check_endless, source, where, patience)
+
+
+def _check_choices(choices: list[Mapping[str, Any]], method: Method) -> None:
+    for parameters in choices:
+        method.with_defaults(parameters)
+
+
+def _check_endless(method: Method) -> None:
+    if method.wants_horizon:
+        Budget(None, math.inf, math.inf).horizon(method)
+
+
+def _require(check: Callable[[Method], None], source: Source, where: str, patience: float) -> None:
     try:
-        message = isolated(partial(_complaint, source, choices), patience, quiet=True)
+        message = isolated(partial(_complaint, check, source), patience, quiet=True)
     except (Crashed, Hung):
         return
     if message:
         raise InputError(f"{where}: {message}")
 
 
-def _complaint(source: Source, choices: list[Mapping[str, Any]], heartbeat: object) -> str:
+def _complaint(check: Callable[[Method], None], source: Source, heartbeat: object) -> str:
     try:
-        method = source.load()
-        for parameters in choices:
-            method.with_defaults(parameters)
+        check(source.load())
     except InputError as error:
         return "" if isinstance(error, BrokenMethod) else str(error)
     return ""

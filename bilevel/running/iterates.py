@@ -119,6 +119,12 @@ def _costs(name: str, values: Any, points: int) -> Vector:
 def _affordable(costs: Mapping[str, Vector], budget: Mapping[str, Any]) -> int:
     """How many of the points lie within the budget."""
     count = len(costs["inner_calls"])
+    limited = [name for name, limit in budget.items() if (limit or math.inf) < math.inf]
+    if limited and not costs.keys() & limited:
+        raise Fault(
+            f"it does not tell its {' or '.join(limited)}, so it cannot be held to the budget. "
+            "Give the study a budget of inner_calls."
+        )
     for name, spent in costs.items():
         limit = budget.get(name) or math.inf
         if spent[0] > limit:

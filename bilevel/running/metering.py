@@ -180,7 +180,10 @@ class _Charged:
         return [self._share(part, part.terms) for part in parts]
 
     def batch(self, rows: ArrayLike) -> Objective:
-        return self._share(self._function.batch(rows), np.size(rows))
+        part, started = self._function.batch(rows), perf_counter()
+        twin = self._share(part, np.size(rows))
+        self._meter.preparing_seconds += perf_counter() - started  # That was our work.
+        return twin
 
     def split(self) -> tuple[Objective | None, Objective | None]:
         smooth, rest = self._function.split()

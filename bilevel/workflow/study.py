@@ -64,10 +64,14 @@ class Study:
             for contender in self.methods:
                 known = contender.iterates or problem in contender.tuned
                 tuning = self.trials(plan, problem, contender) if self.tuning and not known else ""
+                practice = {"tuning_instance": ""}
+                if self.tuning and tuning:
+                    unscored = self.instance(plan, problem, self.tuning.seed)
+                    practice["tuning_instance"] = unscored.path
                 for each, facts in self._lineup(contender):
                     runs = self._runs(plan, instances, each, tuning)
                     pairs = zip(instances, runs, strict=True)
-                    cases += [_case(*pair, each, tuning) | facts for pair in pairs]
+                    cases += [_case(*pair, each, tuning) | practice | facts for pair in pairs]
         return cases
 
     def instance(self, plan: Plan, problem: str, seed: int | None) -> Instance:

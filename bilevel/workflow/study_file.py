@@ -11,7 +11,13 @@ from typing import Any
 from bilevel.catalog import dropins
 from bilevel.catalog.entries import FILE_KEYS, Entry, anchored, catalog
 from bilevel.league.yardstick import sharpness
-from bilevel.running.contenders import Contender, contender, require_distinct, require_parameters
+from bilevel.running.contenders import (
+    Contender,
+    contender,
+    require_distinct,
+    require_no_horizon,
+    require_parameters,
+)
 from bilevel.running.isolation import Crashed, Hung, isolated
 from bilevel.running.registry import sources
 from bilevel.support.errors import InputError, unknown
@@ -136,6 +142,8 @@ class StudyFile:
             varied = [{key: value} for key, values in swept.items() for value in values]
             choices = [each.parameters, *each.tuned.values(), *varied]
             require_parameters(sources()[each.method], choices, each.name, settings["patience"])
+            if list(self._budget()) == ["seconds"]:
+                require_no_horizon(sources()[each.method], each.name, settings["patience"])
 
     def _beside(self, name: str) -> str:
         """A file that the study names is found from the study's own folder."""

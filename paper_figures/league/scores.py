@@ -123,13 +123,17 @@ class Scores:
         runs = self._with_logs(rows[rows["tuned"] == tuned], cost)
         if runs.empty:
             return pd.DataFrame(columns=["rank", "mean", "solved", "problems"])
-        logs, misses = runs.pivot_table("log", "problem", "name"), runs.groupby("problem")["miss"]
+        logs = runs.pivot_table("log", "problem", "name")
+        misses = runs.groupby("problem")["miss"].max()
         if group == self.ranked_class:
             never = rows.groupby("name")["applies"].any().loc[lambda applies: ~applies]
-            logs = logs.reindex(columns=[*logs.columns, *never.index])
+            # A problem counts even if none of these methods applies to it.
+            problems = sorted(set(rows["problem"]))
+            logs = logs.reindex(problems, columns=[*logs.columns, *never.index])
+            misses = misses.reindex(problems, fill_value=misses.max())
         families, shift = [self.families[problem] for problem in logs.index], SHIFTS[cost]
         means, ranks, mean_ranges, rank_ranges = ranking(
-            logs.to_numpy(), misses.max().to_numpy(), families
+            logs.to_numpy(), misses.to_numpy(), families
         )
         leader = logs.columns[means.argmin()]
         ratios = {name: self._ratio(logs, name, leader, shift) for name in logs.columns}

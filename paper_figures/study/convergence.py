@@ -11,7 +11,7 @@ def caption(results: Results) -> tuple[str, str]:
     text = "The inner level is on the left and the outer level on the right, against oracle calls "
     text += "and against time."
     if findings.seeds > 1:
-        text += f" A curve is the median of {findings.seeds} seeds, and its band is their range."
+        text += f" A curve is {findings.median_words}, and its band is their range."
     return f"Convergence on {problem}", text
 
 

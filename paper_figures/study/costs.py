@@ -11,7 +11,7 @@ from paper_figures.study.findings import UNDECIDED, Cost, Findings, median_and_r
 
 MISSES = {
     "gap": "“gap” means that the inner gap never got so small",
-    "excess": "“excess” means that it did, but only with too large an excess",
+    "excess": "“excess” means that the inner gap was small enough only with too large an excess",
     UNDECIDED: "“undecided” means that the reference is too wide to judge the run",
     "failed": "“failed” means that the run broke",
 }

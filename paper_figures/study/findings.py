@@ -75,16 +75,15 @@ class Findings:
         decided = yardstick.decides(trace, tolerance, margin)
         return Cost(math.inf, yardstick.failed_test(trace, tolerance) if decided else UNDECIDED)
 
-    def log_cost(self, runs: Sequence[Outcome], tolerances: Sequence[float]) -> float:
-        """The logarithm of the shifted geometric mean cost of these runs, as in the leagues."""
-        costs = [self.cost(each, tolerance).value for each in runs for tolerance in tolerances]
-        shifted = np.minimum(costs, self.penalty(runs[0].problem)) + SHIFTS[self.unit]
-        return float(np.log(shifted).mean())
+    def log_cost(self, run: Outcome, tolerances: Sequence[float], penalty: float) -> float:
+        """The logarithm of the shifted geometric mean cost of a run, as in the leagues."""
+        costs = [self.cost(run, tolerance).value for tolerance in tolerances]
+        return float(np.log(np.minimum(costs, penalty) + SHIFTS[self.unit]).mean())
 
-    def penalty(self, problem: str) -> float:
-        """What a miss counts as: twice the budget, or twice the longest run if that is more."""
-        spent = [e.final[self.unit] for e in self.problems[problem] if e.usable and self.counted(e)]
-        return PENALTY * float(max([self.study["budget"].get(self.unit, 0), *spent]))
+    def penalty(self, compared: Sequence[Outcome]) -> float:
+        """What a miss counts as. `miss_words` says it."""
+        spent = (each.final[self.unit] for each in compared if each.usable)
+        return PENALTY * float(self.study["budget"].get(self.unit) or max(spent, default=0))
 
     def decided(self, runs: Sequence[Outcome]) -> list[float]:
         """The tolerances at which the reference can judge every one of these runs."""
@@ -108,7 +107,7 @@ class Findings:
 
     def unjudged_note(self) -> list[str]:
         lost = [name for name in self.problems if name not in self.judged]
-        said = f"Left out, for want of a certified frontier to judge by: {remarks.listing(lost)}."
+        said = f"Left out, since some seed has no certified frontier: {remarks.listing(lost)}."
         return [said] * bool(lost)
 
     @property
@@ -116,9 +115,19 @@ class Findings:
         return "seconds" if self.unit == "seconds" else "inner oracle calls"
 
     @property
+    def miss_words(self) -> str:
+        limited = self.unit in self.study["budget"]
+        return f"twice the {'budget' if limited else 'calls of the longest of the runs compared'}"
+
+    @property
+    def median_words(self) -> str:
+        even = " (the worse of the two in the middle)" if self.seeds % 2 == 0 else ""
+        return f"the median of {self.seeds} seeds{even}"
+
+    @property
     def spread_words(self) -> str:
         """For the caption of a table."""
-        said = f" A cell has the median of {self.seeds} seeds, with their range where they differ."
+        said = f" A cell has {self.median_words}, with their range where they differ."
         return said * (self.seeds > 1)
 
 

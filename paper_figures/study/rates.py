@@ -40,12 +40,12 @@ def chart(results: Results) -> Chart:
         gap, curves = f"{level}_gap", list[Curve]()
         for name, seeds in runs.items():
             if rate := claims.get(name, {}).get(level):
-                for curve in convergence.panel(seeds, "iteration", gap, findings.looks).curves:
+                for curve in convergence.panel(seeds, _steps(seeds[0]), gap, findings.looks).curves:
                     curves += _with_slopes(curve, _slopes(seeds, gap)[0], rate)
         if any(np.isfinite(curve.y).any() for curve in curves):
             panels.append(replace(convergence.panel([], "iteration", gap, {}), curves=curves))
     claimed = [each for name in runs if name in claims for each in runs[name]]
-    notes = _unknown(findings, [problem]) + remarks.absences(claimed)
+    notes = _unknown(findings, [problem]) + _by_calls(claimed) + remarks.absences(claimed)
     return Chart(
         [panels] if panels else [], notes, height=1.9, order=list(findings.labels.values())
     )
@@ -63,7 +63,8 @@ def tabulate(results: Results) -> Table:
     ]
     columns = {"method": "", "level": "", "claimed": ".2f", "fitted": ".2f"}
     claimed = [each for each in findings.outcomes if each.name in findings.study["rates"]]
-    notes = _unknown(findings, list(findings.problems)) + remarks.absences(claimed)
+    notes = _unknown(findings, list(findings.problems))
+    notes += _by_calls(claimed) + remarks.absences(claimed)
     return Table(
         columns, printed, notes, keys=2, full=Table(dict.fromkeys(keys, ""), rows), group="problem"
     )
@@ -86,10 +87,15 @@ def _rows(findings: Findings, problem: str) -> Iterator[dict[str, Any]]:
                 }
 
 
+def _steps(outcome: Outcome) -> str:
+    """A file of iterates may skip iterations, and tells only its calls."""
+    return "iteration" if outcome.case["method"] else "inner_calls"
+
+
 def _slopes(seeds: Sequence[Outcome], gap: str) -> tuple[float, float, float]:
     """The median over the seeds, with the least and the greatest. NaN if any seed has none."""
     paths = [
-        (each.trace["iteration"].to_numpy(), each.trace[gap].abs().to_numpy()) for each in seeds
+        (each.trace[_steps(each)].to_numpy(), each.trace[gap].abs().to_numpy()) for each in seeds
     ]
     windows = [_late(*path) for path in paths]
     fitted = [slope(*window) if len(window[0]) >= FEWEST else math.nan for window in windows]
@@ -97,7 +103,7 @@ def _slopes(seeds: Sequence[Outcome], gap: str) -> tuple[float, float, float]:
 
 
 def _late(iterations: Vector, gaps: Vector) -> tuple[Vector, Vector]:
-    told = gaps > 0
+    told = (gaps > 0) & (iterations > 0)
     late = told & (iterations >= iterations[told].max(initial=0) / WINDOW)
     return iterations[late], gaps[late]
 
@@ -114,3 +120,9 @@ def _unknown(findings: Findings, problems: list[str]) -> list[str]:
     where = [problem for problem in problems if findings.outer_measures[problem] != "outer_gap"]
     said = f"On {remarks.listing(where)} φ* is known only roughly, so few outer gaps can be told."
     return [said] * (wanted and bool(where))
+
+
+def _by_calls(claimed: Sequence[Outcome]) -> list[str]:
+    labels = dict.fromkeys(e.label for e in claimed if e.usable and _steps(e) == "inner_calls")
+    said = f"For {remarks.listing(labels)}, the reported calls stand in for the iterations."
+    return [said] * bool(labels)

@@ -18,6 +18,9 @@ OPENING = r"""% Written by `bilevel study`, which replaces it: copy it before yo
 \providecommand{\CurrentFilePath}{}
 \edef\bilevelfolder{\if\relax\detokenize\expandafter{\CurrentFilePath}\relax\else\CurrentFilePath/\fi}
 """
+CLOSING = r"""\clearpage % Or the last figures would land among the references.
+\endgroup
+"""
 TOPICS = {
     "convergence": "how the methods converge",
     "final_gaps": "where they end",
@@ -43,7 +46,7 @@ def latex(results: Results) -> str:
     for index in reversed(range(MOST_WAITING, len(floats), MOST_WAITING)):
         floats.insert(index, r"\clearpage")
     overview = rf"\paragraph{{Results.}} {' '.join(_pointers(shown, name))}"
-    return "\n\n".join([OPENING, *paragraphs, overview, *floats, "\\par\\endgroup\n"])
+    return "\n\n".join([OPENING, *paragraphs, overview, *floats, CLOSING])
 
 
 def bibtex(results: Results) -> str:

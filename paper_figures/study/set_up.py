@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from bilevel.catalog.assembly import assemble
 from bilevel.catalog.dataset import load_instance
+from bilevel.catalog.fingerprint import fingerprint, matches
 from bilevel.league.tuning import GAIN
 from bilevel.league.yardstick import Yardstick
 from bilevel.plots_tables.outcomes import Outcome, by_name
 from bilevel.plots_tables.remarks import listing, scientific
+from bilevel.support.errors import InputError
 from paper_figures import bibliography
 from paper_figures.page import provenance
 from paper_figures.results import Results
@@ -46,8 +49,10 @@ def _problems(findings: Findings) -> Iterator[str]:
     seeds = list(dict.fromkeys(each.case["entry"]["seed"] for each in findings.outcomes))
     if findings.seeds > 1 or len(seeds) == 1:
         yield f" Each is run with the seed{'s' * (len(seeds) > 1)} {listing(map(str, seeds))}."
-    if alike := [name for name, group in findings.problems.items() if _unseeded(findings, group)]:
-        yield f" The seed does not change {listing(alike, 'or')}."
+    if alike := [name for name, group in findings.problems.items() if _unseeded(group)]:
+        tuned = ", so there the methods are tuned on the very instance that is scored"
+        yield f" The seed does not change {listing(alike, 'or')}"
+        yield f"{tuned if findings.study['tuning'] else ''}."
 
 
 def _problem(name: str, group: list[Outcome]) -> str:
@@ -62,8 +67,15 @@ def _problem(name: str, group: list[Outcome]) -> str:
         return f"The problem {name}{options}{size}" + (f". {about}." if about else ".")
     inner, outer, domain = (_spelled(entry[key]) for key in ("inner", "outer", "domain"))
     domain = DOMAINS.get(domain, f"the domain {domain}")
-    drawn = f" A seed draws {entry['row_share']:.0%} of its rows." if "row_share" in entry else ""
-    return f"The problem {name}{size}, with η = {inner} and φ = {outer} on {domain}.{drawn}"
+    said = f"The problem {name}{size}, with η = {inner} and φ = {outer} on {domain}."
+    if dataset.A is not None:
+        said += f" Its data has {dataset.A.shape[0]:,} rows."
+    if "row_share" in entry:
+        said += f" A seed draws them as {entry['row_share']:.0%} of all rows."
+    if entry.get("noise"):
+        said += f" The level of its noise is {entry['noise']:g}."
+    start = entry.get("start", "zero")
+    return f"{said} The start is {_spelled(start) if isinstance(start, str) else 'given'}."
 
 
 def _spelled(text: str) -> str:
@@ -73,21 +85,29 @@ def _spelled(text: str) -> str:
     return " + ".join(words).replace("_", " ").replace("l1", "ℓ₁").replace("*", "·")
 
 
-def _unseeded(findings: Findings, group: list[Outcome]) -> bool:
-    references = {(each.reference.start, each.reference.inner) for each in group}
-    return findings.seeds > 1 and len(references) == 1 and any(each.usable for each in group)
+def _unseeded(group: list[Outcome]) -> bool:
+    """Whether it has several seeds, that of the tuning included, and all give one problem."""
+    paths = {each.case[key] for each in group for key in ("instance", "tuning_instance")} - {""}
+    if len(paths) < 2:
+        return False
+    try:
+        first, *others = (assemble(*load_instance(path)) for path in paths)
+    except InputError:  # It could not be made.
+        return False
+    return all(matches(other, fingerprint(first)) for other in others)
 
 
 def _methods(findings: Findings, results: Results) -> Iterator[str | Citation]:
     firsts = [runs[0] for runs in by_name(findings.outcomes).values()]
     separator = ";" if any("," in each.label for each in firsts) else ","
-    yield "The methods are"
+    last_separator = "; and" if separator == ";" else " and"
+    yield "The methods are" if firsts[1:] else "The method is"
     for index, each in enumerate(firsts, 1):
         yield f" {each.label}"
         yield Citation(bibliography.keys(each.case, results.methods))
-        yield "." if index == len(firsts) else separator + " and" * (index == len(firsts) - 1)
+        yield {len(firsts): ".", len(firsts) - 1: last_separator}.get(index, separator)
     for each in firsts:
-        if each.case["parameters"] and not (each.case["qualifier"] or each.case["ours"]):
+        if each.case["parameters"] and not each.case["qualifier"]:
             yield f" {each.label} has {in_words(each.case['parameters'])}."
     if any(bibliography.keys(each.case, results.methods) for each in firsts):
         yield " The cited methods are run as the benchmark suite bilevel"
@@ -97,8 +117,8 @@ def _methods(findings: Findings, results: Results) -> Iterator[str | Citation]:
         yield f" These variants are the suite's, and are in no paper: {listing(variants)}."
     if reported := [each.label for each in firsts if not each.case["method"]]:
         yield f" The points of {listing(reported)} were computed elsewhere. "
-        yield "Their gaps are measured here, but their costs are self-reported, and no budget or "
-        yield "tuning applies to them."
+        yield "Their gaps are measured here, but their costs are self-reported, and they are not "
+        yield "tuned here. Points that cost more than the budget are left out."
 
 
 def _budget(findings: Findings) -> str:
@@ -106,7 +126,7 @@ def _budget(findings: Findings) -> str:
     limits = listing((f"{value:,} {BUDGETS[key]}" for key, value in budget), "or")
     return (
         f"A run ends after {limits}. One call is a value or a gradient of η, or both at once, and "
-        "line searches are included."
+        "line searches are included. A call to some of the terms of η costs their share."
     )
 
 
@@ -123,7 +143,8 @@ def _tuning(findings: Findings) -> str:
         f" Every method is tuned alike for each problem, on the seed {tuning['seed']}, which is "
         f"not scored. It tries its defaults and a grid of up to {tuning['trials']} points, and the "
         "trial that reaches the tolerances at the least mean cost is taken. The defaults stay "
-        f"unless they cost at least {GAIN:g} times as much."
+        f"unless they cost at least {GAIN:g} times as much, and also if no trial reaches a "
+        "tolerance."
     )
     if unjudged := [name for name in findings.problems if name not in findings.judged]:
         said += (
@@ -164,4 +185,5 @@ def _machine(findings: Findings) -> str:
         f"{facts['system']}), with {versions}. Preparing the data, compiling and measuring the "
         "gaps are off the clock."
     )
-    return str(said + f" A time is the median of {repeats} repeats." * (repeats > 1))
+    even = " (the quicker of the two in the middle)" if repeats % 2 == 0 else ""
+    return str(said + f" A time is the median of {repeats} repeats{even}." * (repeats > 1))

@@ -22,10 +22,10 @@ def caption(results: Results) -> tuple[str, str]:
     text = (
         f"The other parameters keep {others}. The panels show the final inner gap, the final outer "
         f"level, and the shifted geometric mean of the {findings.cost_words} to the tolerances, in "
-        "which a miss counts as twice the budget."
+        f"which a miss counts as {findings.miss_words}."
     )
     if findings.seeds > 1:
-        text += f" A point is the median of {findings.seeds} seeds, and the band is their range."
+        text += f" A point is {findings.median_words}, and the band is their range."
     return f"How {findings.labels[params['method']]} depends on {params['parameter']}", text
 
 
@@ -109,4 +109,5 @@ def _cost(findings: Findings, group: Sequence[Outcome]) -> Callable[[Outcome], f
     judged = all(Yardstick(each.reference).usable and findings.counted(each) for each in group)
     if not (tolerances := findings.decided(group) if judged else []):
         return lambda each: math.nan
-    return lambda each: math.exp(findings.log_cost([each], tolerances)) - SHIFTS[findings.unit]
+    penalty, shift = findings.penalty(group), SHIFTS[findings.unit]
+    return lambda each: math.exp(findings.log_cost(each, tolerances, penalty)) - shift

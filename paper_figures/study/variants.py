@@ -19,14 +19,12 @@ def caption(results: Results) -> tuple[str, str]:
     findings = Findings(results)
     text = (
         f"A ratio is of the shifted geometric means of the {findings.cost_words} to the "
-        "tolerances, so under 1 the variant is quicker. A miss counts as twice the budget."
+        f"tolerances, so under 1 the variant is quicker. A miss counts as {findings.miss_words}."
     )
     if findings.seeds > 1:
         text += " Beside a problem's ratio is the range of those of single seeds."
     if len(findings.judged) > 1:
-        text += (
-            " Beside that of all is the range of nine in ten, when the problems are drawn again."
-        )
+        text += " Beside the ratio of all problems is a 90% interval, from resampling the problems."
     return "Variants against their method", text
 
 
@@ -54,9 +52,10 @@ def _ratios(findings: Findings, name: str, base: str) -> Iterator[dict[str, Any]
         tolerances = findings.decided(both := [*variant, *method])
         solved = any(not findings.cost(each, t).miss for each in both for t in tolerances)
         if solved and all(_applies(each) and findings.counted(each) for each in both):
+            penalty = findings.penalty(both)
             seeds = np.array(
                 [
-                    [findings.log_cost([e], tolerances) for e in pair]
+                    [findings.log_cost(e, tolerances, penalty) for e in pair]
                     for pair in zip(variant, method, strict=True)
                 ]
             )

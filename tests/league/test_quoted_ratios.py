@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[2]
 SMALL, UNSEEN, LARGE = ("league", ""), ("league", HELD_OUT), ("league_large", "")
 DIAGONAL = "fast_diagonal", "bregman"
 LOCAL_STEPS = [(f"{name}_local_step", name) for name in ("fast_diagonal", "fbi_pg")]
+FEW = ["mng", "ir_cg"]
 # In the order of the page.
 QUOTED = {
     "README.md": [
@@ -48,3 +49,10 @@ def test_the_quoted_ratios(page):
     )
     decimals = (len(number.partition(".")[2]) for number in quoted)
     assert quoted == [f"{r:.{places}f}" for r, places in zip(ratios, decimals, strict=True)]
+
+
+def test_a_methods_mean_is_the_same_among_fewer_rivals():
+    """Neither of these applies to every problem."""
+    whole = scores("league")
+    means = (each.ranking("inner_calls", True)["mean"] for each in (whole, whole.among(FEW)))
+    assert next(means)[FEW].tolist() == pytest.approx(next(means)[FEW].tolist())

@@ -8,7 +8,7 @@ import pytest
 import bilevel as B
 from bilevel.engine import Bracket, Reference
 from bilevel.engine.proof.frontier import Frontier
-from bilevel.plots_tables import convergence, drawing, remarks
+from bilevel.plots_tables import convergence, drawing, remarks, style
 from bilevel.plots_tables.looks import looks_of
 from bilevel.plots_tables.outcomes import Outcome
 from bilevel.running.runs import Run
@@ -95,3 +95,13 @@ def test_file_names_work_in_latex_and_stay_distinct():
 )
 def test_numbers_in_a_sentence(number, words):
     assert remarks.scientific(number) == words
+
+
+@pytest.mark.parametrize("label", ["i", "MMMMM", "Wide WWW label", "a long name of a method"])
+def test_the_legend_stays_inside_the_figure(label):
+    with style.themed():
+        figure, _ = style.panels(1, 1, 2, style.WIDTH)
+        style.legend(figure, {f"{label} {count}": {} for count in range(6)})
+        figure.draw_without_rendering()
+    (box,) = (legend.get_window_extent() for legend in figure.legends)
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.x1

@@ -200,6 +200,12 @@ def test_points_beyond_the_budget_are_left_out():
         run_from_iterates(PROBLEM, file, budget={"seconds": 0.05})
 
 
+@pytest.mark.parametrize("cost", ["iterations", "seconds"])
+def test_a_file_that_cannot_be_held_to_the_budget_is_refused(cost):
+    with pytest.raises(B.InputError, match=f"does not tell its {cost}"):
+        run_from_iterates(PROBLEM, saved(**GOOD), budget={cost: 5})
+
+
 def test_a_counter_that_was_never_raised_is_not_believed():
     assert not run_from_iterates(PROBLEM, saved(x=GOOD["x"], inner_calls=[0, 0, 0])).metered
 

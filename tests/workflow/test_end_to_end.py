@@ -64,8 +64,13 @@ def test_broken_baselines_are_marked_and_all_else_builds(fresh, request):
     assert again.rpartition("run(s) failed:")[2].splitlines() == summary.splitlines()[:-1]
 
     inputs = "".join(rf"\input{{{path.stem}}}\newpage" for path in results.glob("tables/*.tex"))
-    log, _ = request.getfixturevalue("typeset")(results / "tables", inputs)  # Last: it may skip.
+    log, _ = request.getfixturevalue("typeset")(results / "tables", inputs)
     assert "Overfull" not in log
+
+    browser = request.getfixturevalue("browser")
+    browser.get((results / "report.html").as_uri())
+    legend = browser.find_elements("css selector", "#figure-figure1 .legendtext")
+    assert {"Algorithm 1", LABEL} <= {entry.get_attribute("textContent") for entry in legend}
 
     write(fresh, "syntax", "yield problem.start")
     assert fresh.rebuilt() == {"runs/inverse/baart-ball/syntax"}

@@ -185,6 +185,7 @@ def test_the_section_compiles_in_a_plain_article(copy, typeset):
         "On from a solution the start already minimises",
     ):
         assert words in text
+    assert "The seed does not change" not in text
     assert not re.search(r"our variant|Algorithm \d|_upper|inner_gap|\?\?", text)
     figures = list((copy.path / OUT).glob("figures/*.pdf"))
     assert len(re.findall(r"Figure \d+:", text)) == len(figures) == 3 + 1 + 1 + 3
@@ -240,3 +241,32 @@ def test_a_figure_that_the_study_no_longer_has_is_set_aside(copy):
     copy.study("radm.yaml", OUT / "traces.parquet")
     assert (copy.path / OUT / "outdated/figures/convergence-broken.pdf").exists()
     assert not list((copy.path / OUT).glob("figures/*broken*"))
+
+
+def test_the_section_says_what_was_done_in_an_unusual_study(fresh):
+    """Two seeds, of which one may fail or change nothing, and a file that skips iterations."""
+    fresh.write("baselines/known.py", KNOWN)
+    fresh.write("problems/fixed.py", LINE.replace("line(", "fixed(").replace("1.0 + seed", "2.0"))
+    fresh.write(
+        "problems/flaky.py", LINE.replace("line(", "flaky(").replace("seed\n", "1 / seed\n")
+    )
+    calls = np.geomspace(1, 100, 30)
+    for seed in 0, 1:
+        x = np.outer([2, 2], 1 - 1 / calls)  # Its inner gap is 8/calls².
+        np.savez(fresh.path / f"fixed-{seed}.npz", x=x, inner_calls=calls)
+    methods = "[known, {name: theirs, iterates: '{problem}-{seed}.npz'}]"
+    fresh.write(
+        "radm.yaml",
+        f"{{problems: [fixed, flaky], methods: {methods}, seeds: [0, 1], inner_calls: 100, "
+        "tune: true, rates: {theirs: {inner: 2}}}",
+    )
+    fresh.study("radm.yaml", OUT / "section.tex", OUT / "tables/rates.csv")
+    assert table(fresh, "rates")["fitted"].tolist() == pytest.approx([-2], abs=0.02)
+    section = (fresh.path / OUT / "section.tex").read_text()
+    for words in (
+        "The seed does not change fixed, so there the methods are tuned on the very instance",
+        "Failed on flaky (seed 0)",
+        "median of 2 seeds (the worse of the two",
+        "the reported calls stand in for the iterations",
+    ):
+        assert words in section

@@ -41,6 +41,7 @@ def jobs(plan, rule):
         ({"methods": [{"method": "fbi_pg", "parameters": {"wieght": 1}}]}, "Did you mean 'weight'"),
         ({"methods": [{"method": "fbi_pg", "parameters": {"weight": -1}}]}, "must be above 0"),
         ({"methods": [{"method": "mng", "tuned": {"mien": {}}}]}, "Did you mean 'mine'"),
+        ({"methods": ["r_apm"], "seconds": 1}, "depend on the horizon"),
         ({"methods": [{"name": "mng"}]}, "the key method is missing"),
         ({"methods": ["mng", {"method": "fbi_pg", "name": "MNG"}]}, "two are named"),
         ({"methods": [{"name": "a", "iterates": "{problem}-{run}.mat"}]}, "may hold only"),
