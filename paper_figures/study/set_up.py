@@ -74,8 +74,18 @@ def _problem(name: str, group: list[Outcome]) -> str:
         said += f" A seed draws them as {entry['row_share']:.0%} of all rows."
     if entry.get("noise"):
         said += f" The level of its noise is {entry['noise']:g}."
-    start = entry.get("start", "zero")
-    return f"{said} The start is {_spelled(start) if isinstance(start, str) else 'given'}."
+    return f"{said} The start is {_start(entry.get('start', 'zero'))}."
+
+
+def _start(start: object) -> str:
+    if not isinstance(start, str):
+        return "given"
+    kind, _, length = start.partition(":")
+    return (
+        f"a random vector of length {length or 1}, projected on the domain"
+        if kind == "random"
+        else kind
+    )
 
 
 def _spelled(text: str) -> str:

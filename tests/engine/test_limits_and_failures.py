@@ -16,6 +16,7 @@ from bilevel import LeastSquares, Linear, Polyhedron, Problem, SquaredNorm
 from bilevel.engine import certification, solvers, verdict
 from bilevel.engine.exact import from_solvers
 from bilevel.engine.exact.seeker import Remains
+from bilevel.engine.linear_algebra import saddle_point, woodbury
 from bilevel.engine.path import clock
 from bilevel.engine.proof.lagrangian import Lagrangian
 from bilevel.engine.solvers.balancing import Balancer
@@ -154,3 +155,11 @@ def test_a_bug_is_raised_and_a_numerical_failure_is_logged(owner, name, use, mon
     with caplog.at_level(logging.INFO, "bilevel"):
         use()
     assert "a planted failure" in caplog.text
+
+
+def test_an_overflow_on_its_way_to_scipy_is_a_numerical_failure(monkeypatch):
+    with pytest.raises(ArithmeticError):
+        woodbury._band_inverse(np.array([[np.inf, 2.0], [1.0, 0.0]]))
+    monkeypatch.setattr(saddle_point, "reflected", lambda *given, **_: np.nan * given[2])
+    solution = B.minimize(FIT)
+    assert (solution.status, solution.exact) == ("certified", False)

@@ -4,10 +4,18 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 from numpy.linalg import LinAlgError
 
 log = logging.getLogger(__name__)
 NUMERICAL = ArithmeticError, LinAlgError, MemoryError
+
+
+def finite(array: np.ndarray) -> np.ndarray:
+    """For what goes to SciPy, whose own check would report an overflow as a `ValueError`."""
+    if not np.isfinite(array).all():
+        raise FloatingPointError("an entry has overflowed")
+    return array
 
 
 def log_failure(subject: str, error: BaseException) -> None:

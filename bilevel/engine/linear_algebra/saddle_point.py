@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 from scipy import linalg
 
+from bilevel.engine.linear_algebra.failures import finite
 from bilevel.engine.linear_algebra.hessian import FLOP
 from bilevel.engine.proof.rank import Rank, pivoted_qr, reflected, surely_independent
 from bilevel.support.arrays import Matrix, Vector
@@ -72,9 +73,12 @@ class _Tall:
         )
         rotated = reflected(*self._Q, target[self._sorted], transposed=True)
         rhs = p[kept] if basis is None else p[kept] @ basis
-        lower_solved = linalg.solve_triangular(self._R, rhs[self._order], trans=True)
+        lower_solved = linalg.solve_triangular(
+            finite(self._R), finite(rhs[self._order]), trans=True
+        )
         move, residual = np.zeros(len(rhs)), np.zeros(len(target))
-        move[self._order] = linalg.solve_triangular(self._R, lower_solved + rotated[: len(rhs)])
+        upper_side = finite(lower_solved + rotated[: len(rhs)])
+        move[self._order] = linalg.solve_triangular(self._R, upper_side)
         residual[self._sorted] = reflected(*self._Q, np.append(lower_solved, -rotated[len(rhs) :]))
         x[kept] += move if basis is None else basis @ move
         u[~hard] = residual[: len(self._root)] / self._root

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import linalg, sparse
 
+from bilevel.engine.linear_algebra.failures import finite
 from bilevel.engine.linear_algebra.hessian import (
     ENTRIES,
     FLOP,
@@ -153,7 +154,7 @@ class Woodbury(Hessian):
 def _band_inverse(band: Matrix) -> Solve:
     if len(band) == 1:
         return partial(np.multiply, 1 / band[0])
-    factor = linalg.cholesky_banded(band, lower=True)
+    factor = linalg.cholesky_banded(finite(band), lower=True)
     return partial(linalg.cho_solve_banded, (factor, True), check_finite=False)
 
 

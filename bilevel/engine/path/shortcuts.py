@@ -47,6 +47,8 @@ def best_constant(lagrangian: Lagrangian, free: Vector, minimiser: Vector) -> li
 
     lower, upper, *_ = lagrangian.outline or (-math.inf, math.inf)
     span = max(np.max(lower - free), -reach), min(np.min(upper - free), reach)
+    if not span[0] < span[1]:
+        return []
     best = minimize_scalar(
         lambda t: lagrangian.point(free + t).inner, bounds=span, options={"xatol": 1e-9 * reach}
     )
