@@ -81,11 +81,9 @@ def _start(start: object) -> str:
     if not isinstance(start, str):
         return "given"
     kind, _, length = start.partition(":")
-    return (
-        f"a random vector of length {length or 1}, projected on the domain"
-        if kind == "random"
-        else kind
-    )
+    if kind == "random":
+        kind = f"a random vector of length {length or 1}"
+    return f"{kind}, projected on the domain"
 
 
 def _spelled(text: str) -> str:

@@ -161,5 +161,5 @@ def test_an_overflow_on_its_way_to_scipy_is_a_numerical_failure(monkeypatch):
     with pytest.raises(ArithmeticError):
         woodbury._band_inverse(np.array([[np.inf, 2.0], [1.0, 0.0]]))
     monkeypatch.setattr(saddle_point, "reflected", lambda *given, **_: np.nan * given[2])
-    solution = B.minimize(FIT)
+    solution = B.minimize(Problem(LeastSquares([[1, 1], [1, 1], [2, 2]], [0, 1, 3]), SquaredNorm()))
     assert (solution.status, solution.exact) == ("certified", False)

@@ -73,12 +73,11 @@ class _Tall:
         )
         rotated = reflected(*self._Q, target[self._sorted], transposed=True)
         rhs = p[kept] if basis is None else p[kept] @ basis
-        lower_solved = linalg.solve_triangular(
-            finite(self._R), finite(rhs[self._order]), trans=True
-        )
+        R, lower_side = finite(self._R), finite(rhs[self._order])
+        lower_solved = linalg.solve_triangular(R, lower_side, trans=True)
         move, residual = np.zeros(len(rhs)), np.zeros(len(target))
         upper_side = finite(lower_solved + rotated[: len(rhs)])
-        move[self._order] = linalg.solve_triangular(self._R, upper_side)
+        move[self._order] = linalg.solve_triangular(R, upper_side)
         residual[self._sorted] = reflected(*self._Q, np.append(lower_solved, -rotated[len(rhs) :]))
         x[kept] += move if basis is None else basis @ move
         u[~hard] = residual[: len(self._root)] / self._root
