@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 import bilevel as B
+from benchmarks.ordinary.problems import draw
 from benchmarks.starts import smooth_tomography
 from bilevel.engine import certification
 from bilevel.engine.path.clock import Clock
@@ -57,3 +58,10 @@ def test_the_small_gaps_come_before_a_frontier_that_is_nearly_0(rough_pass, monk
     reference = B.certify(smooth_tomography(32, 8))
     lower, upper = reference.frontier(1e-5 * reference.start[0])
     assert (upper - lower <= 0.01 * upper) == rough_pass
+
+
+def test_a_stall_where_the_frontier_is_nearly_0_does_not_cost_the_small_gaps():
+    reference = B.certify(draw("signal", 1, "outer"))
+    for share in 1e-6, 1e-4, 1e-2:
+        lower, upper = reference.frontier(share * reference.start[0])
+        assert upper - lower <= 0.01 * upper

@@ -49,7 +49,7 @@ class Sweep:
     def __init__(self, path: Path, base: float, unit: float) -> None:
         self.path, self.base, self.unit = path, base, unit
         self._tried: list[float] = []
-        self._failures, self._slow = 0, False
+        self._failures, self._slow, self._greatest_solved = 0, False, 0.0
         smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
         self._stride = STRIDE if smooth else KINK_STRIDE
 
@@ -110,7 +110,13 @@ class Sweep:
                 continue
             share = min(allowed[last], ROUGHEST) * (LONG_SOLVE if self._slow else SOLVE)
             strict = tries > 0 or size[last] < relative[last]
-            self._failures += not self._solve(multiplier, share, size[last], strict)
+            if self._solve(multiplier, share, size[last], strict):
+                self._greatest_solved = max(self._greatest_solved, multiplier)
+                continue
+            self._failures += 1
+            # Where a larger λ was solved, a stall says nothing against the smaller gaps.
+            if self._failures >= FAILURES and STRIDE * multiplier < self._greatest_solved:
+                settled, self._failures = gaps[last] / 2, 0
         log.info("The sweep to %g%% stops: %s.", 100 * accuracy, obstacle or "no λ would help more")
 
     def approach(self, accuracy: float) -> None:
