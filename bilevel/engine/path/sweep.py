@@ -37,6 +37,7 @@ ROUGHEST = 0.02  # No solve leaves more than its share of this relative width.
 AT_ZERO = 1e-9  # Where φ is 0, a solve may leave this share of λ times the gap.
 USEFUL = 2.5e-3  # An unfinished solve within this share, or the allowed width, is no failure.
 SOLVES, FAILURES = 1000, 4  # The sweep ends after so many multipliers, or unfinished solves.
+LARGE_GAP = 0.05  # Above it Φ may be nearly 0, and a stall says nothing against the smaller gaps.
 SOLVE_WORK = 30  # Seconds for one λ, and at most a third of what is left, so that others get some.
 STRIDE = 10  # The greatest factor on λ. A longer one spoils the warm start.
 KINK_STRIDE = 3  # Past the λ at which η with kinks is least, every solver is slower, to no gain.
@@ -49,7 +50,7 @@ class Sweep:
     def __init__(self, path: Path, base: float, unit: float) -> None:
         self.path, self.base, self.unit = path, base, unit
         self._tried: list[float] = []
-        self._failures, self._slow, self._greatest_solved = 0, False, 0.0
+        self._failures, self._slow = 0, False
         smooth = all(piece.atom.differentiable for piece in path.lagrangian.inner.general)
         self._stride = STRIDE if smooth else KINK_STRIDE
 
@@ -110,12 +111,8 @@ class Sweep:
                 continue
             share = min(allowed[last], ROUGHEST) * (LONG_SOLVE if self._slow else SOLVE)
             strict = tries > 0 or size[last] < relative[last]
-            if self._solve(multiplier, share, size[last], strict):
-                self._greatest_solved = max(self._greatest_solved, multiplier)
-                continue
-            self._failures += 1
-            # Where a larger λ was solved, a stall says nothing against the smaller gaps.
-            if self._failures >= FAILURES and STRIDE * multiplier < self._greatest_solved:
+            self._failures += not self._solve(multiplier, share, size[last], strict)
+            if self._failures >= FAILURES and gaps[last] > LARGE_GAP:
                 settled, self._failures = gaps[last] / 2, 0
         log.info("The sweep to %g%% stops: %s.", 100 * accuracy, obstacle or "no λ would help more")
 
