@@ -26,6 +26,7 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: bash .ci/run
+      - run: make test-installed
 
   benchmarks:
     if: github.event_name == 'pull_request'
