@@ -180,10 +180,9 @@ class _Charged:
         return [self._share(part, part.terms) for part in parts]
 
     def batch(self, rows: ArrayLike) -> Objective:
-        part, started = self._function.batch(rows), perf_counter()
-        twin = self._share(part, np.size(rows))
-        self._meter.preparing_seconds += perf_counter() - started  # That was our work.
-        return twin
+        part = self._function.batch(rows)
+        with self._meter.preparing():  # To meter it is our work, and not the method's.
+            return self._share(part, np.size(rows))
 
     def split(self) -> tuple[Objective | None, Objective | None]:
         smooth, rest = self._function.split()

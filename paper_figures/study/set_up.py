@@ -102,7 +102,8 @@ def _unseeded(group: list[Outcome]) -> bool:
         first, *others = (assemble(*load_instance(path)) for path in paths)
     except InputError:  # It could not be made.
         return False
-    return all(matches(other, fingerprint(first)) for other in others)
+    known = fingerprint(first)
+    return all(matches(other, known) for other in others)
 
 
 def _methods(findings: Findings, results: Results) -> Iterator[str | Citation]:
