@@ -7,8 +7,8 @@ from functools import cache, partial
 from typing import Any
 
 from bilevel.running.budget import Budget
-from bilevel.running.isolation import Crashed, Hung, isolated
 from bilevel.running.registry import BrokenMethod, Source
+from bilevel.running.vetting import complaint
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.project import ROOT
 from bilevel.support.schemas import read_yaml, validate
@@ -114,20 +114,12 @@ def _check_endless(method: Method) -> None:
 
 
 def _require(check: Callable[[Method], None], source: Source, where: str, patience: float) -> None:
-    try:
-        message = isolated(partial(_complaint, check, source), patience, quiet=True)
-    except (Crashed, Hung):
-        return
-    if message:
+    if message := complaint(partial(_check_loaded, check, source), BrokenMethod, patience):
         raise InputError(f"{where}: {message}")
 
 
-def _complaint(check: Callable[[Method], None], source: Source, heartbeat: object) -> str:
-    try:
-        check(source.load())
-    except InputError as error:
-        return "" if isinstance(error, BrokenMethod) else str(error)
-    return ""
+def _check_loaded(check: Callable[[Method], None], source: Source) -> None:
+    check(source.load())
 
 
 @cache

@@ -18,8 +18,8 @@ from bilevel.running.contenders import (
     require_no_horizon,
     require_parameters,
 )
-from bilevel.running.isolation import Crashed, Hung, isolated
 from bilevel.running.registry import sources
+from bilevel.running.vetting import complaint
 from bilevel.support.errors import InputError, unknown
 from bilevel.support.paths import expanded
 from bilevel.support.schemas import read_yaml, validate
@@ -157,17 +157,5 @@ class StudyFile:
 
 def _require_keywords(entry: Entry, patience: float) -> None:
     """A file that does not even load is left for its own jobs to report."""
-    try:
-        message = isolated(partial(_complaint, entry), patience, quiet=True)
-    except (Crashed, Hung):
-        return
-    if message:
+    if message := complaint(partial(dropins.function_of, entry), dropins.BrokenProblem, patience):
         raise InputError(message)
-
-
-def _complaint(entry: Entry, heartbeat: object) -> str:
-    try:
-        dropins.function_of(entry)
-    except InputError as error:
-        return "" if isinstance(error, dropins.BrokenProblem) else str(error)
-    return ""
